@@ -44,7 +44,7 @@ def spread_at_launch(terms: Terms, market: Market, coupon: float) -> float:
     start, curve = fixed.settlement_time, setting.index_curve
     years = float(fixed.times[-1]) - start
     if terms.reset_index is None:
-        rate = forward_swap_rate(curve.knots, curve.log_discounts, start, years, len(fixed.times))
+        rate = forward_swap_rate(curve.points, start, years, len(fixed.times))
     else:
         index = reset_index_named(terms.reset_index)
         quoted = index.convention or convention_of(index.curve, market.curve_currency)

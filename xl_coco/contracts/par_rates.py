@@ -11,7 +11,7 @@ from xl_coco.contracts.calendars import UNADJUSTED
 from xl_coco.contracts.cycles import SAME, UNDATED, Cycle, first_after, on_cycle, years_accrued
 from xl_coco.contracts.dates import DAYS_A_YEAR, month_and_day, whole_months, years_after
 from xl_coco.contracts.day_counts import ACT_360
-from xl_coco.numerics.discounting import log_discount_at
+from xl_coco.numerics.discounting import Curve, log_discount_at
 from xl_coco.numerics.kernel import Floats, kernel
 
 
@@ -41,11 +41,11 @@ def fixed_leg(today: float, start: float, years: float, months: int, day_count: 
 
 
 @kernel
-def par_rate(knots: Floats, log_discounts: Floats, start_time: float, times: Floats, accruals: Floats) -> float:
+def par_rate(curve: Curve, start_time: float, times: Floats, accruals: Floats) -> float:
     """Of a leg that starts `start_time` years from today."""
-    at_start = log_discount_at(knots, log_discounts, start_time)
+    at_start = log_discount_at(curve, start_time)
     annuity = log_discount = 0.0
     for payment in range(len(times)):
-        log_discount = log_discount_at(knots, log_discounts, times[payment]) - at_start
+        log_discount = log_discount_at(curve, times[payment]) - at_start
         annuity += accruals[payment] * math.exp(log_discount)
     return -math.expm1(log_discount) / annuity

@@ -14,12 +14,14 @@ from xl_coco.contracts.records import NEXT_CALL, Bond, Fault, KeyDates, fault_in
 from xl_coco.contracts.resets import coupon_fixed_at
 from xl_coco.contracts.terms import FACE
 from xl_coco.inputs import MAX_YEARS
+from xl_coco.numerics.discounting import Curve
 from xl_coco.numerics.kernel import Flags, Floats, kernel
 from xl_coco.numerics.subroutine import subroutine
 
 DAYS, TIMES, COUPONS, REDEMPTIONS, CALLS, ACCRUALS, COUPON_DATES, IN_WINDOW, DELAYS = range(9)
 """The rows of the table of payments after settlement. Each column is one date."""
 _ROWS = DELAYS + 1
+_Span = tuple[float, int, float, float, float]
 
 Layout: TypeAlias = tuple[int, Floats, float, float, float, int]
 """Any fault, the table, and `Schedule`'s `accrued`, `settlement_time`, `running_coupon` and `next_call_end` (or -1).
@@ -93,7 +95,7 @@ def _ex_coupon_interest(bond: Bond, dates: KeyDates, next_coupon: float, closed:
 
 
 @kernel
-def lay_out(bond: Bond, closed: Flags, knots: Floats, log_discounts: Floats) -> Layout:
+def lay_out(bond: Bond, closed: Flags, curve: Curve) -> Layout:
     """The payments up to `bond.until`. The curve is that of the index to which the coupon resets."""
     dates = key_dates(bond, closed)
     fault = fault_in_dates(bond, dates, closed)
@@ -113,19 +115,11 @@ def lay_out(bond: Bond, closed: Flags, knots: Floats, log_discounts: Floats) -> 
     if (end - dates.today) / dates.year > MAX_YEARS + 1:
         return _refused(Fault.TOO_LONG.value)
     span = start, coupon_count, next_call, next_call_end, end
-    return _merged(bond, dates, calls, span, closed, knots, log_discounts)
+    return _merged(bond, dates, calls, span, closed, curve)
 
 
 @subroutine
-def _merged(
-    bond: Bond,
-    dates: KeyDates,
-    calls: Calls,
-    span: tuple[float, int, float, float, float],
-    closed: Flags,
-    knots: Floats,
-    log_discounts: Floats,
-) -> Layout:
+def _merged(bond: Bond, dates: KeyDates, calls: Calls, span: _Span, closed: Flags, curve: Curve) -> Layout:
     """Walk from the start of the current coupon period to the end, stopping at settlement and at each event."""
     start, coupon_count, first_listed_call, next_call_end, end = span
     coupons, day_count, settlement = dates.coupons, int(bond.day_count), dates.settlement
@@ -165,7 +159,7 @@ def _merged(
         if resets_now:
             reset, reset_count = next_reset, reset_count + 1
             next_reset = on_cycle(resets, reset_count, closed)
-            rate = coupon_fixed_at(bond, dates, reset, next_reset, closed, knots, log_discounts)
+            rate = coupon_fixed_at(bond, dates, reset, next_reset, closed, curve)
             if math.isnan(rate):
                 return _refused(Fault.RESET_PASSED.value)
             earned, elapsed, start, regular = owed, accrual_time, point, False

@@ -154,9 +154,9 @@ def pack(terms: Terms, setting: Setting, until: Until | When, call_spacing: floa
 
 def resolve(terms: Terms, setting: Setting, until: Until | When, call_spacing: float = CALL_SPACING) -> Schedule:
     """Payments up to `until`, `called_on` or maturity, whichever is first."""
-    bond, curve = pack(terms, setting, until, call_spacing)[0], setting.index_curve
+    bond, curve = pack(terms, setting, until, call_spacing)[0], setting.index_curve.points
     fault, table, accrued, settlement_time, running_coupon, next_call_end = payments.lay_out(
-        bond, calendars.closed_days(terms.calendar), curve.knots, curve.log_discounts
+        bond, calendars.closed_days(terms.calendar), curve
     )
     if fault:
         raise _refusal(Fault(fault), terms, setting, until)

@@ -1,6 +1,6 @@
 """CDS legs under piecewise-constant hazard and forward rates, and the bootstrap that inverts them.
 
-A curve is its knots, in years from 0, and its logarithms there. `today` and each maturity are day numbers; or
+Survival is held in a `Curve`, as discount factors are. `today` and each maturity are day numbers; or
 `today` is `UNDATED` and maturities are years. Legs are the protection of a total loss, and the clean annuity.
 """
 
@@ -8,10 +8,10 @@ import numpy as np
 
 from xl_coco.contracts.dates import DAYS_A_YEAR
 from xl_coco.market.cds_dates import accrual_month, cash_settlement_day, premium_day, weekday_from
+from xl_coco.numerics.discounting import Curve, piece_at
 from xl_coco.numerics.kernel import Floats, kernel
 from xl_coco.numerics.roots import MAX_STEPS, newton_step
 
-Curve = tuple[Floats, Floats]
 Window = tuple[float, float]
 """Only premium periods that end after the first time, and by the second, are counted. The last ends at infinity."""
 Legs = tuple[float, float]
@@ -26,18 +26,6 @@ _WHOLE = (-1.0, np.inf)
 
 
 @kernel
-def _piece_at(curve: Curve, time: float) -> tuple[float, float, float]:
-    """The curve's logarithm at `time`, the flat rate that follows, and when that rate ends."""
-    knots, logs = curve
-    left, right = 0, len(knots) - 1
-    while right - left > 1:
-        middle = (left + right) // 2
-        left, right = (middle, right) if knots[middle] <= time else (left, middle)
-    rate = (logs[left] - logs[right]) / (knots[right] - knots[left])
-    return logs[left] - rate * (time - knots[left]), rate, knots[right] if right < len(knots) - 1 else np.inf
-
-
-@kernel
 def _undated_legs(tenor: float, window: Window, rates: Curve, hazards: Curve) -> Legs:
     """Ritzema's eq. 3.2.4."""
     protection = annuity = start = 0.0
@@ -45,9 +33,9 @@ def _undated_legs(tenor: float, window: Window, rates: Curve, hazards: Curve) ->
         end = min(start + PREMIUM_PERIOD, tenor)
         ends = end if end < tenor else np.inf
         if ends > window[0] and ends <= window[1]:
-            log_alive = _piece_at(hazards, start)[0]
-            worth = np.exp(_piece_at(rates, end)[0] + log_alive)
-            defaults = -np.expm1(_piece_at(hazards, end)[0] - log_alive)
+            log_alive = piece_at(hazards, start)[0]
+            worth = np.exp(piece_at(rates, end)[0] + log_alive)
+            defaults = -np.expm1(piece_at(hazards, end)[0] - log_alive)
             protection += worth * defaults
             annuity += worth * (end - start) * (1 - defaults / 2)
         start = end
@@ -59,8 +47,8 @@ def _default_moments(start: float, end: float, rates: Curve, hazards: Curve) -> 
     """Today's value of 1, and of the time of default, paid at a default from `start` to `end`."""
     paid = timed = 0.0
     while start < end:
-        log_discount, rate, rate_ends = _piece_at(rates, start)
-        log_alive, hazard, hazard_ends = _piece_at(hazards, start)
+        log_discount, rate, rate_ends = piece_at(rates, start)
+        log_alive, hazard, hazard_ends = piece_at(hazards, start)
         stop = min(end, rate_ends, hazard_ends)
         span = stop - start
         decay = (rate + hazard) * span
@@ -80,7 +68,7 @@ def _default_moments(start: float, end: float, rates: Curve, hazards: Curve) -> 
 
 @kernel
 def _settlement_discount(today: int, rates: Curve) -> float:
-    return float(np.exp(_piece_at(rates, (cash_settlement_day(today) - today) / DAYS_A_YEAR)[0]))
+    return float(np.exp(piece_at(rates, (cash_settlement_day(today) - today) / DAYS_A_YEAR)[0]))
 
 
 @kernel
@@ -98,7 +86,7 @@ def _isda_legs(today: int, maturity: int, window: Window, rates: Curve, hazards:
         since, until = max(start - 1 - today, 0) / DAYS_A_YEAR, (paid_on - 1 - today) / DAYS_A_YEAR
         ends = np.inf if last else until
         if ends > window[0] and ends <= window[1]:
-            log_worth = _piece_at(rates, (paid_on - today) / DAYS_A_YEAR)[0] + _piece_at(hazards, until)[0]
+            log_worth = piece_at(rates, (paid_on - today) / DAYS_A_YEAR)[0] + piece_at(hazards, until)[0]
             annuity += ((maturity + 1 if last else paid_on) - start) * np.exp(log_worth)
             paid, timed = _default_moments(since, until, rates, hazards)
             # The standard model accrues half a day more than has passed at a default.

@@ -13,9 +13,9 @@ from xl_coco.errors import InputError
 from xl_coco.inputs import COUPON, MAX_YEARS, PROPORTION, SPREAD, YEARS, ByTenor, When, tenor_name
 from xl_coco.market import cds_kernels
 from xl_coco.market.cds_dates import standard_maturity
-from xl_coco.market.cds_kernels import UNDATED, Curve
+from xl_coco.market.cds_kernels import UNDATED
 from xl_coco.market.snapshot import Market
-from xl_coco.numerics.discounting import ZeroCurve
+from xl_coco.numerics.discounting import Curve, ZeroCurve
 from xl_coco.numerics.kernel import Floats
 from xl_coco.python_values import as_date, as_number, as_objects, as_when, curve_points
 
@@ -46,7 +46,7 @@ class CreditCurve:
         valuation_date: date | None = None,
     ) -> Self:
         """From par spreads by tenor, as years or text; with a valuation date, by maturity date too."""
-        loss, rates = _loss(recovery), _rates(rate)
+        loss, rates = _loss(recovery), Market(rate=rate).curve.points
         if valuation_date is not None:
             valuation_date = as_date("valuation_date", valuation_date)
         name = "The cds curve's tenor"
@@ -110,7 +110,8 @@ def cds_upfront(
     SPREAD.check("spread", spread)
     COUPON.check("coupon", coupon)
     day = _maturity("maturity", maturity, valuation_date)
-    paid = cds_kernels.upfront(_today(valuation_date), day, float(spread), float(coupon), _loss(recovery), _rates(rate))
+    loss, rates = _loss(recovery), Market(rate=rate).curve.points
+    paid = cds_kernels.upfront(_today(valuation_date), day, float(spread), float(coupon), loss, rates)
     if np.isnan(paid):
         raise InputError(
             f"spread is {_in_bp(spread)}, which no hazard rate gives with recovery of "
@@ -161,11 +162,6 @@ def _loss(recovery: float) -> float:
     if PROPORTION.check("recovery", recovery) == 1:
         raise InputError("recovery is 100%, so a default loses nothing and spreads imply no hazard rate. Lower it.")
     return 1.0 - recovery
-
-
-def _rates(rate: float | ByTenor) -> Curve:
-    curve = Market(rate=rate).curve
-    return curve.knots, curve.log_discounts
 
 
 def _check_quotes(quotes: Sequence[tuple[float, When, float]]) -> None:

@@ -16,7 +16,7 @@ from xl_coco.contracts.indices import Convention
 from xl_coco.contracts.par_rates import fixed_leg, par_rate
 from xl_coco.errors import InputError
 from xl_coco.inputs import RATE, ByTenor, When, as_curve, needed, tenor_name
-from xl_coco.numerics.discounting import ZeroCurve, log_discount_at
+from xl_coco.numerics.discounting import Curve, ZeroCurve, log_discount_at
 from xl_coco.numerics.kernel import Floats, kernel
 
 _PART_OF_A_DAY = 0.25 / DAYS_A_YEAR
@@ -43,14 +43,15 @@ def _leg(convention: Convention, years: float, today: date | None, start: float 
 
 
 @kernel
-def _fit_last_knot(knots: Floats, log_discounts: Floats, rate: float, times: Floats, accruals: Floats) -> bool:
+def _fit_last_knot(curve: Curve, rate: float, times: Floats, accruals: Floats) -> bool:
     """Set the last discount factor so that this leg is at par, by Newton's method. False if none does that."""
+    knots, log_discounts = curve
     log_discounts[-1] = log_discounts[-2] - rate * (knots[-1] - knots[-2])
     for _ in range(_NEWTON_STEPS):
         value = slope = 0.0
         for payment in range(len(times)):
             amount = rate * accruals[payment] + (payment == len(times) - 1)
-            worth = amount * math.exp(log_discount_at(knots, log_discounts, times[payment]))
+            worth = amount * math.exp(log_discount_at(curve, times[payment]))
             value += worth
             slope += worth * max(times[payment] - knots[-2], 0.0) / (knots[-1] - knots[-2])
         step = (value - 1) / slope
@@ -70,7 +71,7 @@ def bootstrap(label: str, quotes: ByTenor, convention: Convention, today: date |
         if knots[knot] <= knots[knot - 1]:
             shorter = tenor_name(quotes.tenors[knot - 2])
             raise InputError(f"{label} {shorter} and {label} {tenor_name(tenor)} mature on the same day. Keep one.")
-        if not _fit_last_knot(knots[: knot + 1], log_discounts[: knot + 1], rate, times, accruals):
+        if not _fit_last_knot((knots[: knot + 1], log_discounts[: knot + 1]), rate, times, accruals):
             raise InputError(
                 f"{label} {tenor_name(tenor)} is {RATE.show(rate)}, which no discount factor gives after the "
                 "shorter quotes. Check the quotes and their units, or leave one out."
@@ -85,4 +86,4 @@ def par_rate_on(curve: ZeroCurve, convention: Convention, tenor: When, today: da
         tenor = (tenor.toordinal() - first) / DAYS_A_YEAR
         if years_after(first, tenor) != first + round(DAYS_A_YEAR * tenor):
             tenor += _PART_OF_A_DAY  # so that 365 days in a leap year are not read as twelve months
-    return par_rate(curve.knots, curve.log_discounts, start, *_leg(convention, tenor, today, start))
+    return par_rate(curve.points, start, *_leg(convention, tenor, today, start))

@@ -11,6 +11,7 @@ import math
 
 import numpy as np
 
+from xl_coco.numerics.discounting import Curve, piece_at
 from xl_coco.numerics.first_passage import hit_probability, log_survival, paid_at_hit
 from xl_coco.numerics.kernel import Floats, kernel
 
@@ -35,17 +36,15 @@ _SAME_RATE = 1e-12
 
 
 @kernel
-def _stretch_from(start: float, last: float, knots: Floats, log_discounts: Floats) -> tuple[float, float]:
+def _stretch_from(start: float, last: float, curve: Curve) -> tuple[float, float]:
     """Where the forward rate next changes, or `last` if it holds until then; and the mean rate up to there."""
     shortest = start * (2 * _REACH / (_PANEL_WIDTH * _MOST_PANELS)) ** 2
     fall, time = 0.0, start
-    for knot in range(1, len(knots)):
-        rate = (log_discounts[knot - 1] - log_discounts[knot]) / (knots[knot] - knots[knot - 1])
+    while time < last:
+        _, rate, end = piece_at(curve, time)
         if time > start + shortest and abs(rate - fall / (time - start)) > _SAME_RATE:
             break
-        end = min(knots[knot], last) if knot < len(knots) - 1 else last
-        if end > time:
-            fall, time = fall + rate * (end - time), end
+        fall, time = fall + rate * (min(end, last) - time), min(end, last)
     return time, fall / (time - start)
 
 
@@ -83,7 +82,7 @@ def _survivors(starts: Floats, masses: Floats, move: float, variance: float, nod
 
 
 @kernel
-def passage_on_curve(process: Process, times: Floats, knots: Floats, log_discounts: Floats, paid_from: int) -> Floats:
+def passage_on_curve(process: Process, times: Floats, curve: Curve, paid_from: int) -> Floats:
     """The rows above. The price must start above the barrier.
 
     `PAID` is filled from the time numbered `paid_from`. `PAID_WITH_PAYOUT` is filled at the last time, if `PAID` is.
@@ -92,7 +91,7 @@ def passage_on_curve(process: Process, times: Floats, knots: Floats, log_discoun
     table, starts, masses = np.zeros((3, len(times))), np.full(1, distance), np.ones(1)
     start = log_alive = log_discount = paid = paid_with_payout = 0.0
     date, mean, highest_mean, weight = 0, distance, distance, 1.0
-    end, rate = _stretch_from(start, times[-1], knots, log_discounts)
+    end, rate = _stretch_from(start, times[-1], curve)
     while True:
         drift, time = earns_rate * rate - payout - vol * vol / 2, min(times[date], end)
         hit = alive = at_hit = with_payout = 0.0
@@ -122,7 +121,7 @@ def passage_on_curve(process: Process, times: Floats, knots: Floats, log_discoun
             log_alive, log_discount, paid = log_alive + survived, log_discount - rate * years, paid + weight * at_hit
             weight = math.exp(log_alive + log_discount)
             mean, highest_mean = mean + drift * years, max(highest_mean + drift * years, 0.0)
-            start, (end, rate) = end, _stretch_from(end, times[-1], knots, log_discounts)
+            start, (end, rate) = end, _stretch_from(end, times[-1], curve)
             panels = min(int(2 * _REACH / _PANEL_WIDTH * math.sqrt(start / (end - start))) + 3, _MOST_PANELS)
             low, high = max(mean - _REACH * deviation, 0.0), highest_mean + _REACH * deviation
             nodes, weights = _quadrature(low, high, panels)

@@ -28,9 +28,7 @@ def project_barrier_bond(
         process = min(process[0], 0.0), *process[1:]
     dates, absorption = bond.schedule, (at_touch, forward, bond.payoff.written_down)
     payments = dates.times, dates.coupons, dates.redemptions[-1]
-    hit, coupons, principal, conversion = kernel.barrier_bond(
-        *payments, curve.knots, curve.log_discounts, process, absorption, True
-    )
+    hit, coupons, principal, conversion = kernel.barrier_bond(payments, curve.points, process, absorption, True)
     repaid = principal / (dates.redemptions[-1] * curve.discount(dates.times[-1]))
     return Projection(1 - hit, repaid, np.diff(hit, prepend=0.0), coupons, principal, conversion)
 

@@ -45,7 +45,7 @@ class CreditModel(ShareTriggerModel):
         if bond.triggered:
             return projection
         dates = bond.schedule
-        discounts = np.exp(market.curve.log_discount(dates.times) - self._spread(bond, market)[0] * dates.times)
+        discounts = market.curve.discount(dates.times, self._spread(bond, market)[0])
         principal = (dates.times == dates.times[-1]) * dates.redemptions * discounts
         return dataclasses.replace(
             projection, coupons=dates.coupons * discounts, principal=principal, conversion=0 * discounts
@@ -78,9 +78,7 @@ class CreditModel(ShareTriggerModel):
         """A temporary write-down is a loss only if the share ends below the trigger (Kazato and Yamada, 3-9)."""
         process, curve = self._process(market), market.curve
         if not bond.payoff.temporary:
-            return float(
-                passage_on_curve(process, np.array([time]), curve.knots, curve.log_discounts, 1)[LOG_SURVIVAL, 0]
-            )
+            return float(passage_on_curve(process, np.array([time]), curve.points, 1)[LOG_SURVIVAL, 0])
         distance, payout, vol, _ = process
         return log_normal_cdf(
             (distance + (curve.zero_rate(time) - payout - vol**2 / 2) * time) / (vol * math.sqrt(time))

@@ -45,7 +45,7 @@ class EquityModel(ShareTriggerModel):
             return self.value(bond, market).clean_price
         payments, curve = (bond.times, bond.coupons, bond.redemptions[-1]), market.curve
         absorption = self._absorption(bond.terms, self.payoff(bond.terms, market), market)
-        table = barrier_bond(*payments, curve.knots, curve.log_discounts, self._process(market), absorption, False)
+        table = barrier_bond(payments, curve.points, self._process(market), absorption, False)
         return float(table[PRESENT_VALUES:].cumsum()[-1]) - bond.accrued  # added in the order that a book's kernel uses
 
     def project(self, bond: ResolvedBond, market: Market) -> Projection:
@@ -96,12 +96,12 @@ class EquityModel(ShareTriggerModel):
 def _clean_prices(bonds: Bond, closed: Flags, knots: Floats, curves: Floats, inputs: Floats) -> Floats:
     prices = np.empty(len(bonds))
     for i in range(len(bonds)):
-        fault, table, accrued, settlement, _, _ = lay_out(bonds[i], closed, knots, curves[i])
-        row, prices[i] = inputs[i], np.nan
+        curve, row, prices[i] = (knots, curves[i]), inputs[i], np.nan
+        fault, table, accrued, settlement, _, _ = lay_out(bonds[i], closed, curve)
         process, absorption = (row[0], row[1], row[2], True), (row[3], row[4], row[5])
         if not fault and np.isfinite(row.sum()):
             payments = table[TIMES], table[COUPONS], table[REDEMPTIONS, -1]
-            dirty = barrier_bond(*payments, knots, curves[i], process, absorption, False)[PRESENT_VALUES:].sum()
-            dirty /= np.exp(log_discount_at(knots, curves[i], settlement))
+            dirty = barrier_bond(payments, curve, process, absorption, False)[PRESENT_VALUES:].sum()
+            dirty /= np.exp(log_discount_at(curve, settlement))
             prices[i] = dirty - accrued if process[0] > 0 else dirty
     return prices

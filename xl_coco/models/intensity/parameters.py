@@ -131,7 +131,7 @@ class IntensityParameters(Model):
         return terms.maturity is Maturity.PERPETUAL and self.horizon is None and not called
 
     def problem(self, schedule: Schedule, market: Market) -> Problem:
-        terms, redemptions, curve = schedule.terms, schedule.redemptions, market.curve
+        terms, redemptions = schedule.terms, schedule.redemptions
         is_call, daily = schedule.is_call, schedule.callable_daily
         if self.call_rule is not CallRule.ECONOMIC:
             is_call = daily = np.zeros(len(is_call), np.bool_)
@@ -148,8 +148,7 @@ class IntensityParameters(Model):
             holiday_delays=schedule.holiday_delays,
             final_redemption=float(schedule.redemptions[-1]),
             cycle=_cycle_years(terms, market) if self.goes_on_for_ever(schedule) else 0.0,
-            knots=curve.knots,
-            log_discounts=curve.log_discounts,
+            curve=market.curve.points,
             basis=self.basis,
             hazard=self.hazard_of(terms),
             paid_at_loss=self.payoff(terms, market).cash,

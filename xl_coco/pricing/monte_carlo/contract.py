@@ -88,7 +88,7 @@ class Contract:
 
     def discount(self, times: Floats) -> Floats:
         """The discount factor of a payment that is lost if the point of non-viability comes first."""
-        return np.asarray(np.exp(self.curve.log_discount(times) - (self.basis + self.surprise_rate) * times))
+        return np.asarray(self.curve.discount(times, self.basis + self.surprise_rate))
 
     def periods(self) -> tuple[Floats, Floats, Integers]:
         """Up to each date: when the period starts, its length, and its number of daily observations."""

@@ -7,7 +7,7 @@ import numpy as np
 
 from xl_coco.contracts.terms import FACE
 from xl_coco.contracts.trigger import TriggerPayoff
-from xl_coco.numerics.discounting import log_discount_at
+from xl_coco.numerics.discounting import Curve, log_discount_at
 from xl_coco.numerics.kernel import Floats, vector_kernel
 from xl_coco.numerics.random_numbers import normal, spare_stream
 from xl_coco.numerics.subroutine import subroutine
@@ -28,8 +28,6 @@ _FAR_TAIL = 7.07
 """Beyond this many standard deviations, a continued fraction is the closer approximation."""
 _MANY_SHARES = 10
 """With fewer shares for each note, rounding them down is too large to add as a correction."""
-_Rates = tuple[Floats, Floats, float]
-"""The curve's knots and log discounts, and the spread over it at which payments are discounted."""
 
 
 class _Payoff(NamedTuple):
@@ -53,8 +51,8 @@ def trigger_payments(
         note = (terms.denomination or 0.0) * contract.at_risk / FACE
         shares = TriggerPayoff(cash=payoff.cash, at_risk=contract.at_risk, conversion=terms).shares
         payoff = _Payoff(*map(float, (payoff.cash, shares, terms.value_floor, terms.cap, terms.strike, note)))
-    curve, extra_rate = contract.curve, float(contract.basis + contract.surprise_rate)
-    paid = _payments(payoff, share, (curve.knots, curve.log_discounts, extra_rate), outcomes, batch, draws_share)
+    extra_rate = float(contract.basis + contract.surprise_rate)
+    paid = _payments(payoff, share, contract.curve.points, extra_rate, outcomes, batch, draws_share)
     if contract.surprise_recovery:
         ended = outcomes[outcome.ENDED]
         times = np.array([since]), np.minimum(outcomes[outcome.TRIGGERED], ended), ended
@@ -103,10 +101,10 @@ def _mean_capped(forward: float, log_price: float, spread: float, cap: float, lo
 
 @vector_kernel
 def _payments(
-    payoff: _Payoff, share: Share, rates: _Rates, outcomes: Floats, batch: Batch, draws_share: bool
+    payoff: _Payoff, share: Share, curve: Curve, extra_rate: float, outcomes: Floats, batch: Batch, draws_share: bool
 ) -> Floats:
-    (today, scale, payout), (knots, log_discounts, extra_rate) = share, rates
-    paid, sizes = np.zeros((3, outcomes.shape[1])), batch.sizes
+    """Payments are discounted at `extra_rate` over the curve."""
+    (today, scale, payout), paid, sizes = share, np.zeros((3, outcomes.shape[1])), batch.sizes
     # Each loop over the paths that triggered is short, so that the processor can overlap its rounds.
     columns, scratch = np.empty(outcomes.shape[1], np.int64), np.empty((3, outcomes.shape[1]))
     log_prices, spreads, discounts = scratch[0], scratch[1], scratch[2]
@@ -121,7 +119,7 @@ def _payments(
         offset += sizes[replicate]
     for column in columns[:hits]:
         time = outcomes[outcome.TRIGGERED, column]
-        log_discount = log_discount_at(knots, log_discounts, time)
+        log_discount = log_discount_at(curve, time)
         log_price = outcomes[outcome.LOG_SHARE, column] + log_scale - log_discount - payout * time
         log_prices[column] = min(max(log_price, -_LOG_PRICE_LIMIT), _LOG_PRICE_LIMIT)
         spreads[column] = math.sqrt(outcomes[outcome.SHARE_VARIANCE, column] + 1e-18)

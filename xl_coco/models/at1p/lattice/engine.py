@@ -103,7 +103,7 @@ class Lattice:
     def _shares(self) -> Shares:
         payoff, market, curve = self.bond.payoff, self.market, self.market.curve
         if payoff.conversion is None:
-            return Shares(0.0, 0.0, math.inf, 0.0, curve.knots, curve.log_discounts)
+            return Shares(0.0, 0.0, math.inf, 0.0, curve.points)
         by = "conversion under the at1p model"
         assets = needed(market.market_cap, "market_cap", by) + needed(market.liabilities, "liabilities", by)
         count = needed(share_count(market), "shares_outstanding (or share_price)", by)
@@ -112,8 +112,7 @@ class Lattice:
             least=payoff.conversion.value_floor,
             cap=payoff.conversion.cap,
             log_scale=math.log(assets) + math.log(market.fx_rate) - math.log(count) - self.distance,
-            knots=curve.knots,
-            log_discounts=curve.log_discounts,
+            curve=curve.points,
         )
 
     def _negligible(self) -> Floats:

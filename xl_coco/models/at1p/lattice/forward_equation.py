@@ -27,7 +27,7 @@ from xl_coco.models.at1p.lattice.observations import (
     proxy_on,
     proxy_variance,
 )
-from xl_coco.numerics.discounting import log_discount_at
+from xl_coco.numerics.discounting import Curve, log_discount_at
 from xl_coco.numerics.kernel import Flags, Floats, kernel, vector_kernel
 
 SAME_VARIANCE = 1e-10
@@ -58,8 +58,7 @@ class Shares(NamedTuple):
     cap: float
     log_scale: float
     """Of the share price if equity were today's barrier."""
-    knots: Floats
-    log_discounts: Floats
+    curve: Curve
 
 
 class CallPolicy(NamedTuple):
@@ -113,7 +112,7 @@ def delivered(mesh: Mesh, bank: Bank, proxy: Proxy, shares: Shares, passing: Flo
     worth = np.zeros(passing.shape)
     if not shares.number:
         return worth
-    log_scale = shares.log_scale + mesh.floor - log_discount_at(shares.knots, shares.log_discounts, time)
+    log_scale = shares.log_scale + mesh.floor - log_discount_at(shares.curve, time)
     log_scale -= bank.payout * time + bank.shape * variance_to(time, bank.tenors, bank.vols)
     equity = proxy.equity
     for cell in range(passing.shape[1]):

@@ -1,7 +1,6 @@
 """From the timing of triggers and calls to what the bond pays, date by date."""
 
 import math
-from dataclasses import dataclass
 from enum import IntEnum
 from functools import cached_property
 
@@ -13,7 +12,7 @@ from xl_coco.inputs import needed
 from xl_coco.market.snapshot import Market
 from xl_coco.models.cet1.fortet.problem import FirstPassage
 from xl_coco.models.cet1.fortet.shares import Lognormal
-from xl_coco.numerics.kernel import Complexes, Floats, Integers
+from xl_coco.numerics.kernel import Complexes, Floats
 
 
 class Row(IntEnum):
@@ -31,13 +30,19 @@ class Row(IntEnum):
     LIFE = 8
 
 
-@dataclass(frozen=True, eq=False)
 class CashFlows:
     """The bond's cash flows on one time grid. The non-viability hazard and discounting are applied here."""
 
-    bond: ResolvedBond
-    market: Market
-    passage: FirstPassage
+    def __init__(self, bond: ResolvedBond, market: Market, passage: FirstPassage) -> None:
+        self.bond, self.market, self.passage = bond, market, passage
+        self.caps = {cap: count for cap, count in bond.payoff.as_capped_shares()[1].items() if cap < math.inf}
+        """The counts of min(share price, cap) in the payoff, by finite cap."""
+        self._middles = (passage.starts + passage.ends) / 2
+        self._discounts = market.curve.discount(self._middles, bond.basis)
+        self._viable = np.exp(-bond.surprise_rate * self._middles)
+        """The probability that the point of non-viability has not come by the middle of each cell."""
+        self._dates = np.searchsorted(bond.schedule.times, self._middles - 1e-12)
+        """The date on or after each cell."""
 
     def table(self) -> Floats:
         """Cash flows without the Fourier correction to the shares' value, which `correction` gives."""
@@ -55,7 +60,7 @@ class CashFlows:
             written_down = spans * (triggered - defaulted - self._before(passage.written_up))
             conversion = recovered + rate * written_down * at_risk * bond.surprise_recovery
         viable = np.exp(-rate * dates.times)
-        worth = viable * self._discount(dates.times)
+        worth = viable * self.market.curve.discount(dates.times, bond.basis)
         return np.array(
             [
                 viable * passage.paid,
@@ -64,16 +69,11 @@ class CashFlows:
                 self._by_date(self._viable * regulatory + rate * life),
                 worth * dates.coupons * passage.paid,
                 worth * (dates.redemptions * passage.called + at_risk * passage.written_up),
-                self._by_date(self._discount(self._middles) * conversion),
+                self._by_date(self._discounts * conversion),
                 self._by_date(recovered),
                 self._by_date(life),
             ]
         )
-
-    @cached_property
-    def caps(self) -> dict[float, float]:
-        """The counts of min(share price, cap) in the payoff, by finite cap."""
-        return {cap: count for cap, count in self.bond.payoff.as_capped_shares()[1].items() if cap < math.inf}
 
     def frequency_step(self) -> float:
         return self._share.frequency_step(list(self.caps), self._viable)
@@ -87,7 +87,7 @@ class CashFlows:
         table = np.zeros((len(powers), len(Row), len(self.bond.schedule.times)))
         for power, recovered in enumerate(self._viable * np.transpose(missed)):
             table[power, Row.RECOVERED] = self._by_date(recovered)
-            table[power, Row.CONVERSION] = self._by_date(recovered * self._discount(self._middles))
+            table[power, Row.CONVERSION] = self._by_date(recovered * self._discounts)
         return table
 
     def _paid(self, hit: Floats) -> Floats:
@@ -102,23 +102,6 @@ class CashFlows:
         forward = price * np.exp(-market.curve.log_discount(times) - market.dividend_yield * times)
         variance = (market.share_vol or 0.0) ** 2 * times
         return Lognormal.matching(self.passage.accounting + self.passage.regulatory, forward, variance + 1e-14)
-
-    @cached_property
-    def _middles(self) -> Floats:
-        return (self.passage.starts + self.passage.ends) / 2
-
-    @cached_property
-    def _viable(self) -> Floats:
-        """The probability that the point of non-viability has not come by the middle of each cell."""
-        return np.exp(-self.bond.surprise_rate * self._middles)
-
-    @cached_property
-    def _dates(self) -> Integers:
-        """The date on or after each cell."""
-        return np.searchsorted(self.bond.schedule.times, self._middles - 1e-12)
-
-    def _discount(self, times: Floats) -> Floats:
-        return np.asarray(np.exp(self.market.curve.log_discount(times) - self.bond.basis * times))
 
     def _by_date(self, by_cell: Floats) -> Floats:
         return np.asarray(np.bincount(self._dates, by_cell, len(self.bond.schedule.times)), np.float64)

@@ -52,11 +52,10 @@ def project(
     model: Cet1Parameters, bond: ResolvedBond, market: Market, refinement: float = 1.0, *, probabilities: bool = True
 ) -> Projection:
     """Without `probabilities` it stops as soon as the price is settled, so only the present values are complete."""
-    schedule, curve, edges = bond.schedule, market.curve, _BY_THRESHOLD
+    schedule, edges = bond.schedule, _BY_THRESHOLD
     budget = np.array([MAX_STEP_MS * _NODE_STEPS_A_MS * refinement**3])
     problem = build_problem(model, bond, market, refinement)
-    payments = schedule.times, schedule.coupons, schedule.redemptions, schedule.is_call
-    dates = Dates(*payments, curve.knots, curve.log_discounts)
+    dates = Dates(schedule.times, schedule.coupons, schedule.redemptions, schedule.is_call, market.curve.points)
     if bond.levels.economic and not bond.triggered and schedule.is_call.any():
         edges = economic_edges(problem, dates, model.paid_if_triggered(schedule.terms, market), budget)
     fault, flows = rows.value_by_date(problem, dates, edges, bond.triggered, probabilities, budget)

@@ -9,6 +9,7 @@ import math
 import numpy as np
 
 from xl_coco.models.cet1.pde.problem import SAME_TIME, Dates, Problem
+from xl_coco.numerics.discounting import piece_at
 from xl_coco.numerics.kernel import Floats
 from xl_coco.numerics.ornstein_uhlenbeck import decay_integral, deviation
 from xl_coco.numerics.stretched_grid import closed_grid, open_grid
@@ -124,13 +125,10 @@ def longest_step(problem: Problem, time: float, rate: float) -> float:
 @subroutine
 def step_end(problem: Problem, dates: Dates, time: float, gap: float) -> float:
     """Where a step forward from `time` may end, between two dates `gap` apart. It stops at the curve's knots."""
-    knots, knot = dates.knots, 1
-    while knot < len(knots) - 1 and knots[knot] <= time + SAME_TIME:
-        knot += 1
-    rate = (dates.log_discounts[knot - 1] - dates.log_discounts[knot]) / (knots[knot] - knots[knot - 1])
+    _, rate, next_knot = piece_at(dates.curve, time + SAME_TIME)
     # All the probability starts at one point, so the first steps are short.
     step = min(longest_step(problem, time, rate), max(gap / _FIRST_STEPS, _STEP_OVER_TIME * time) / problem.refinement)
-    return float(min(time + step, knots[knot] if knot < len(knots) - 1 else math.inf))
+    return min(time + step, next_knot)
 
 
 @subroutine

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xl_coco.numerics.discounting import log_discount_at
+from xl_coco.numerics.discounting import Curve, log_discount_at
 from xl_coco.numerics.kernel import Flags, Floats
 from xl_coco.numerics.subroutine import subroutine
 
@@ -60,8 +60,7 @@ class Dates(NamedTuple):
     coupons: Floats
     redemptions: Floats
     is_call: Flags
-    knots: Floats
-    log_discounts: Floats
+    curve: Curve
 
 
 class Fault(IntEnum):
@@ -80,8 +79,8 @@ EDGES = 4
 @subroutine
 def forward_rate(dates: Dates, begin: float, end: float) -> float:
     """The mean continuous rate between two different times, given in either order."""
-    at_begin = log_discount_at(dates.knots, dates.log_discounts, begin)
-    return (at_begin - log_discount_at(dates.knots, dates.log_discounts, end)) / (end - begin)
+    at_begin = log_discount_at(dates.curve, begin)
+    return (at_begin - log_discount_at(dates.curve, end)) / (end - begin)
 
 
 @subroutine

@@ -15,14 +15,14 @@ from xl_coco.models.intensity.pde.backward import (
 from xl_coco.models.intensity.pde.grids import LOWEST, NODES, SPACING
 from xl_coco.models.intensity.pde.regions import BOUNDARIES, FIRST_BOUNDARY, REGION_COLUMNS, STARTS_INSIDE
 from xl_coco.models.intensity.pde.steps import COUPON, REDEMPTION, TIME
-from xl_coco.numerics.discounting import log_discount_at
+from xl_coco.numerics.discounting import Curve, log_discount_at
 from xl_coco.numerics.kernel import Floats
 from xl_coco.numerics.subroutine import subroutine
 
 
 @subroutine
 def bond_claim(
-    steps: Floats, grids: Floats, knots: Floats, log_discounts: Floats, amounts: tuple[float, float, float, float]
+    steps: Floats, grids: Floats, curve: Curve, amounts: tuple[float, float, float, float]
 ) -> tuple[Floats, Floats]:
     """The bond as a claim, and the regions where its coupons are paid.
 
@@ -32,15 +32,13 @@ def bond_claim(
     claim, paying, before = np.zeros((len(steps), CLAIM_COLUMNS)), np.zeros((len(steps), REGION_COLUMNS)), 1.0
     for step in range(1, len(steps)):
         start, end = steps[step - 1, TIME], steps[step, TIME]
-        discount = math.exp(log_discount_at(knots, log_discounts, end) - basis * end)
+        discount = math.exp(log_discount_at(curve, end) - basis * end)
         claim[step, ON_COUPON] = discount * steps[step, COUPON]
         claim[step, ON_REPAYMENT], claim[step, TOLERANCE] = discount * steps[step, REDEMPTION], discount * tolerance
         if paid_at_loss:
             # Within the step the discount factor is taken as linear, about its mean by Simpson's rule.
             middle = (start + end) / 2
-            mean = (
-                before + 4 * math.exp(log_discount_at(knots, log_discounts, middle) - basis * middle) + discount
-            ) / 6
+            mean = (before + 4 * math.exp(log_discount_at(curve, middle) - basis * middle) + discount) / 6
             claim[step, ON_LOSS] = paid_at_loss * (mean + (discount - before) / 2)
             claim[step, ON_YEARS_LOST] = paid_at_loss * (before - discount) / (end - start)
         place = (coupon_stop - grids[step, LOWEST]) / grids[step, SPACING]

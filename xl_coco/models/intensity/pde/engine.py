@@ -57,8 +57,7 @@ def survival(hazard: Hazard, times: Floats) -> Floats:
         is_call=never,
         daily=never,
         holiday_delays=nothing,
-        knots=np.array([0.0, 1.0]),
-        log_discounts=np.zeros(2),
+        curve=(np.array([0.0, 1.0]), np.zeros(2)),
         hazard=hazard,
     )
     chances: Floats = by_date(problem)[PAID].clip(0.0, 1.0)

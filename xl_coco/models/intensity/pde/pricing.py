@@ -31,21 +31,21 @@ def solve(problem: Problem, spacing: float, split: int, refinement: float, passe
 
     The first pass is under the optimal policy, and finds the call regions. A second values a tolerant issuer's bond.
     """
-    (today, target, vol, reversion), knots, log_discounts = problem.hazard, problem.knots, problem.log_discounts
+    (today, target, vol, reversion), curve = problem.hazard, problem.curve
     vol, log_target, (dates, last_date) = max(vol, _LEAST_VOL), math.log(target), table_of_dates(problem)
     longest = 1 / max(1 / _LONGEST_STEP, vol**2 / _MOST_VARIANCE, reversion / _MOST_REVERSION)
     tolerant, stops = problem.call_tolerance > 0, problem.coupon_stop < math.inf
     steps, on_date = lay_out_steps(dates, longest / refinement, spacing, split, tolerant, stops)
     last, tail_rate = on_date[last_date], 0.0
     start, end = steps[last, TIME], steps[-1, TIME]
-    at_start = log_discount_at(knots, log_discounts, start)
+    at_start = log_discount_at(curve, start)
     if problem.cycle:
         steps[-1, CALL_SPACING] = steps[last, CALL_SPACING]
-        tail_rate = (at_start - log_discount_at(knots, log_discounts, end)) / (end - start) + problem.basis
+        tail_rate = (at_start - log_discount_at(curve, end)) / (end - start) + problem.basis
     process = math.log(today) - log_target, log_target, reversion, vol
     grids, most_nodes = choose_grids(steps, last, process, tail_rate, refinement)
     amounts = problem.basis, problem.paid_at_loss, problem.call_tolerance, math.log(problem.coupon_stop) - log_target
-    claim, paying = bond_claim(steps, grids, knots, log_discounts, amounts)
+    claim, paying = bond_claim(steps, grids, curve, amounts)
     transitions = transitions_of(steps, grids, log_target, reversion, most_nodes)
     tables, values, price = (steps, grids, paying, np.zeros(paying.shape)), np.empty(most_nodes), math.nan
     final_value = problem.final_redemption * math.exp(at_start - problem.basis * start)

@@ -3,6 +3,7 @@
 import math
 from typing import NamedTuple
 
+from xl_coco.numerics.discounting import Curve
 from xl_coco.numerics.kernel import Flags, Floats
 
 
@@ -27,8 +28,7 @@ class Problem(NamedTuple):
     daily: Flags
     """Whether the issuer may also call on every day since the date before."""
     holiday_delays: Floats
-    knots: Floats
-    log_discounts: Floats
+    curve: Curve
     hazard: Hazard
     final_redemption: float = 0.0
     """What is repaid on the last date. `redemptions` holds what a call would pay then, which may differ."""
