@@ -4,9 +4,9 @@ from collections.abc import Collection
 
 from xl_coco.contracts.indices import ParCurve, reset_index_named
 from xl_coco.contracts.schedule import CALL_SPACING, NO_GRID, Schedule, Setting, Until, resolve
-from xl_coco.contracts.terms import Terms
+from xl_coco.contracts.terms import Maturity, Terms
 from xl_coco.errors import InputError
-from xl_coco.inputs import When
+from xl_coco.inputs import MAX_YEARS, When
 from xl_coco.market.snapshot import Market
 from xl_coco.numerics.discounting import ZeroCurve
 
@@ -45,6 +45,15 @@ def shares_one_setting(terms: Terms, market: Market, varying: Collection[str]) -
 def schedule_until(end: Until | When, terms: Terms, market: Market, call_spacing: float = CALL_SPACING) -> Schedule:
     """The bond's payments, with resets at this market's rates. Years count from the valuation date."""
     return resolve(terms, setting_for(terms, market), end, call_spacing)
+
+
+def schedule_to_horizon(
+    horizon: When | None, terms: Terms, market: Market, call_spacing: float, *, surely_called: bool
+) -> Schedule:
+    """To maturity, or to a perpetual's horizon, which if blank is the limit on years. A certain call ends it."""
+    end = (horizon or MAX_YEARS) if terms.maturity is Maturity.PERPETUAL else Until.MATURITY
+    bond = schedule_until(end, terms, market, call_spacing)
+    return bond.up_to(bond.next_call) if surely_called and bond.next_call is not None else bond
 
 
 def schedule_if_valid(end: Until | When, terms: Terms, market: Market) -> Schedule | None:

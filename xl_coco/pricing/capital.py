@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 from typing import Annotated, Any, ClassVar, Self
 
 from xl_coco.contracts.resolved import CallRule, Levels, ResolvedBond
-from xl_coco.contracts.schedule import NO_GRID, Schedule, Until
+from xl_coco.contracts.schedule import CALL_SPACING, NO_GRID, Schedule
 from xl_coco.contracts.terms import FACE, CallFrequency, LossAbsorption, Maturity, Terms
 from xl_coco.contracts.trigger import TriggerPayoff
-from xl_coco.inputs import CAPITAL_RATIO, CORRELATION, MAX_YEARS, PROPORTION, RATE, SPREAD, YEARS, When
-from xl_coco.market.schedules import schedule_until
+from xl_coco.inputs import CAPITAL_RATIO, CORRELATION, PROPORTION, RATE, SPREAD, YEARS, When
+from xl_coco.market.schedules import schedule_to_horizon
 from xl_coco.market.snapshot import Market
 from xl_coco.pricing.factors import Move, RiskFactor, SearchRange
 from xl_coco.pricing.model import Model
@@ -33,6 +33,7 @@ class CapitalModel(Model):
     )
     ratio_input: ClassVar[str]
     """The parameter that moves the model's own CET1 ratio today, one for one."""
+    _call_spacing: ClassVar[float] = CALL_SPACING
     price_fit_labels: ClassVar[tuple[str, ...]] = ("surprise_rate",)
     spread_input: ClassVar[str | None] = "basis"
     risk_factors: ClassVar[tuple[RiskFactor, ...]] = (RiskFactor("surprise_rate", Move.BASIS_POINT),)
@@ -74,22 +75,9 @@ class CapitalModel(Model):
         return {"surprise_rate": SearchRange(0.0, 0.03, 20.0), "basis": SearchRange(-0.05, 0.02, 2.0)}
 
     def schedule(self, terms: Terms, market: Market) -> Schedule:
-        """To maturity or the horizon, with no dates beyond a call that is certain.
-
-        With no horizon, a perpetual runs to the limit: engines stop once the rest is negligible.
-        """
-        end: Until | When = Until.MATURITY
-        if terms.maturity is Maturity.PERPETUAL:
-            end = MAX_YEARS if self.horizon is None else self.horizon
-        if self._tests_each_call_day(terms):
-            return self._schedule_with_call_days(end, terms, market)
-        bond = schedule_until(end, terms, market, NO_GRID)
-        if self.always_calls(terms) and bond.is_call.any():
-            return bond.up_to(int(bond.is_call.argmax()))
-        return bond
-
-    def _schedule_with_call_days(self, end: Until | When, terms: Terms, market: Market) -> Schedule:
-        return schedule_until(end, terms, market)
+        """With no horizon, a perpetual runs to the limit: engines stop once the rest is negligible."""
+        spacing = self._call_spacing if self._tests_each_call_day(terms) else NO_GRID
+        return schedule_to_horizon(self.horizon, terms, market, spacing, surely_called=self.always_calls(terms))
 
     def always_calls(self, terms: Terms) -> bool:
         """Whether the bond is surely gone by its next call date. One that is written down waits for recovery."""
@@ -97,10 +85,6 @@ class CapitalModel(Model):
             return False
         unconditional = self.call_rule is CallRule.THRESHOLD and not self.call_threshold
         return unconditional or self.call_rule is CallRule.ALWAYS
-
-    def mda_threshold(self, market: Market) -> float | None:
-        """The ratio below which a coupon is lost: `coupon_threshold`, or if that is blank the bank's requirement."""
-        return market.cet1_requirement if self.coupon_threshold is None else self.coupon_threshold
 
     def _tests_each_call_day(self, terms: Terms) -> bool:
         """Whether the days inside a call window can matter."""
@@ -151,9 +135,10 @@ class CapitalModel(Model):
 
     def _rules(self, terms: Terms, market: Market) -> dict[str, Any]:
         plain = terms.loss_absorption is LossAbsorption.NONE
+        mda_threshold = market.cet1_requirement if self.coupon_threshold is None else self.coupon_threshold
         levels = Levels(
             trigger=None if plain else self._needs(terms.trigger, "trigger"),
-            coupon=0.0 if plain else self.mda_threshold(market) or 0.0,
+            coupon=0.0 if plain else mda_threshold or 0.0,
             call_threshold=self.call_threshold or 0.0,
             call_rule=self.call_rule,
         )

@@ -69,12 +69,7 @@ class Model(Declared):
 
     def paid_if_triggered(self, terms: Terms, market: Market) -> float:
         """What 100 of face would pay if the trigger came today."""
-        payoff = self.payoff(terms, market)
-        return (
-            float(payoff.at(self._share_at_trigger(terms, market) * market.fx_rate))
-            if payoff.conversion
-            else payoff.cash
-        )
+        return self._paid(self.payoff(terms, market), terms, market)
 
     def resolve(self, schedule: Schedule, market: Market) -> ResolvedBond:
         """All that an engine needs to know of the contract."""
@@ -187,6 +182,11 @@ class Model(Declared):
     def _rules(self, terms: Terms, market: Market) -> dict[str, Any]:
         """Those optional fields of `ResolvedBond` that the model sets."""
         return {}
+
+    def _paid(self, payoff: TriggerPayoff, terms: Terms, market: Market) -> float:
+        if not payoff.conversion:
+            return payoff.cash
+        return float(payoff.at(self._share_at_trigger(terms, market) * market.fx_rate))
 
     def _share_at_trigger(self, terms: Terms, market: Market) -> float:
         """The share price, in its own currency, if the trigger came today."""

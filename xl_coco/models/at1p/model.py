@@ -7,10 +7,9 @@ from typing import Any, ClassVar, Self
 import numpy as np
 
 from xl_coco.contracts.resolved import ResolvedBond
-from xl_coco.contracts.schedule import NO_GRID, Schedule, Until
+from xl_coco.contracts.schedule import NO_GRID, Schedule
 from xl_coco.contracts.terms import Terms
-from xl_coco.inputs import ByTenor, When, needed
-from xl_coco.market.schedules import schedule_until
+from xl_coco.inputs import ByTenor, needed
 from xl_coco.market.snapshot import Market
 from xl_coco.models.at1p import calibration
 from xl_coco.models.at1p.call_days import with_a_call_at_each_observation
@@ -35,6 +34,7 @@ class At1pModel(At1pParameters):
     parameters: ClassVar[tuple[str, ...]] = calibration.PARAMETERS
     unread_market: ClassVar[frozenset[str]] = frozenset({"share_vol", "dividend_yield"})
     credit_input: ClassVar[str | None] = "barrier"
+    _call_spacing: ClassVar[float] = NO_GRID
 
     def project(self, bond: ResolvedBond, market: Market, refinement: float = 1.0) -> Projection:
         """`refinement` divides the lattice's steps, to study convergence."""
@@ -44,8 +44,9 @@ class At1pModel(At1pParameters):
         own = {"cet1_proxy": self.cet1_proxy, "model_share_price": self.share_price(market)}
         return At1pParameters.figures(self, bond, market, projection) | own
 
-    def _schedule_with_call_days(self, end: Until | When, terms: Terms, market: Market) -> Schedule:
-        return with_a_call_at_each_observation(schedule_until(end, terms, market, NO_GRID))
+    def schedule(self, terms: Terms, market: Market) -> Schedule:
+        bond = At1pParameters.schedule(self, terms, market)
+        return with_a_call_at_each_observation(bond) if self._tests_each_call_day(terms) else bond
 
     def cost_ms(self, terms: Terms) -> float:
         return 4.0 * self._longevity(terms)

@@ -65,9 +65,6 @@ class ShareTriggerModel(Model):
         share_price = self._needs(market.share_price, "share_price")
         return share_price if reported_breach(terms, market) else min(self.trigger_price, share_price)
 
-    def _at_touch(self, bond: ResolvedBond, market: Market) -> float:
-        return float(bond.payoff.at(self._share_at_trigger(bond.schedule.terms, market) * market.fx_rate))
-
     def _process(self, market: Market) -> Process:
         distance = math.log(self._needs(market.share_price, "share_price") / self.trigger_price)
         return distance, market.dividend_yield, self._needs(market.share_vol, "share_vol"), True

@@ -41,10 +41,10 @@ class CreditModel(ShareTriggerModel):
 
     def project(self, bond: ResolvedBond, market: Market) -> Projection:
         """The probabilities are the share's own. The values are at the spread, which includes the recovery."""
-        projection = project_barrier_bond(bond, market.curve, self._process(market), self._at_touch(bond, market))
+        dates, paid = bond.schedule, self._paid(bond.payoff, bond.schedule.terms, market)
+        projection = project_barrier_bond(bond, market.curve, self._process(market), paid)
         if bond.triggered:
             return projection
-        dates = bond.schedule
         discounts = market.curve.discount(dates.times, self._spread(bond, market)[0])
         principal = (dates.times == dates.times[-1]) * dates.redemptions * discounts
         return dataclasses.replace(
@@ -53,11 +53,12 @@ class CreditModel(ShareTriggerModel):
 
     def figures(self, bond: ResolvedBond, market: Market, projection: Projection) -> dict[str, float | None]:
         spread, intensity = (None, None) if bond.triggered else self._spread(bond, market)
-        return {"spread": spread, "intensity": intensity, "recovery": self._at_touch(bond, market) / FACE}
+        recovery = self._paid(bond.payoff, bond.schedule.terms, market) / FACE
+        return {"spread": spread, "intensity": intensity, "recovery": recovery}
 
     def _spread(self, bond: ResolvedBond, market: Market) -> tuple[float, float]:
         """The spread, and the mean intensity."""
-        paid, maturity = self._at_touch(bond, market), float(bond.schedule.times[-1])
+        paid, maturity = self._paid(bond.payoff, bond.schedule.terms, market), float(bond.schedule.times[-1])
         if (loss := 1 - paid / FACE) < -1e-12:
             raise InputError(
                 f"At trigger_price {self.trigger_price:g} conversion pays {paid:.4g}, above par, "

@@ -53,7 +53,7 @@ class EquityModel(ShareTriggerModel):
         return project_barrier_bond(bond, market.curve, self._process(market), at_touch, forward)
 
     def figures(self, bond: ResolvedBond, market: Market, projection: Projection) -> dict[str, float | None]:
-        return {"recovery": self._at_touch(bond, market) / FACE}
+        return {"recovery": self._paid(bond.payoff, bond.schedule.terms, market) / FACE}
 
     def price_batch(self, terms: Terms, market: Market, columns: Mapping[str, Floats]) -> Floats | None:
         if terms.share_value_floor or not columns or not shares_one_setting(terms, market, columns.keys()):
@@ -87,7 +87,7 @@ class EquityModel(ShareTriggerModel):
 
     def _absorption(self, terms: Terms, payoff: TriggerPayoff, market: Market) -> tuple[float, float, float]:
         """As `barrier_bond` takes it."""
-        paid = float(payoff.at(self._share_at_trigger(terms, market) * market.fx_rate))
+        paid = self._paid(payoff, terms, market)
         forward = paid - payoff.cash if self.shares_at is Delivery.MATURITY else 0.0
         return paid - forward, forward, payoff.written_down
 

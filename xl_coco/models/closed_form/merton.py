@@ -56,16 +56,13 @@ class MertonModel(Model):
 
     def project(self, bond: ResolvedBond, market: Market) -> Projection:
         assets, vol = self.assets(market, float(bond.schedule.times[-1]))
-        paid = self._paid(bond.payoff, bond.schedule.terms, market, assets)
+        paid = self._paid_after_dilution(bond.payoff, bond.schedule.terms, market, assets)
         return project_barrier_bond(bond, market.curve, (math.log(assets / self.asset_trigger), 0.0, vol, True), paid)
 
     def figures(self, bond: ResolvedBond, market: Market, projection: Projection) -> dict[str, float | None]:
         assets, vol = self.assets(market, float(bond.schedule.times[-1]))
-        return {
-            "asset_value": assets,
-            "asset_vol": vol,
-            "recovery": self._paid(bond.payoff, bond.schedule.terms, market, assets) / FACE,
-        }
+        recovery = self._paid_after_dilution(bond.payoff, bond.schedule.terms, market, assets) / FACE
+        return {"asset_value": assets, "asset_vol": vol, "recovery": recovery}
 
     def is_triggered(self, terms: Terms, market: Market) -> bool:
         return (
@@ -73,7 +70,8 @@ class MertonModel(Model):
         )
 
     def paid_if_triggered(self, terms: Terms, market: Market) -> float:
-        return self._paid(self.payoff(terms, market), terms, market, self.assets(market, self._years(terms, market))[0])
+        assets = self.assets(market, self._years(terms, market))[0]
+        return self._paid_after_dilution(self.payoff(terms, market), terms, market, assets)
 
     def warnings(self, bond: ResolvedBond, market: Market, value: Valuation) -> list[str]:
         years, found = float(bond.schedule.times[-1]), []
@@ -149,8 +147,8 @@ class MertonModel(Model):
         """Above a floor fewer shares are issued than this, but they are then worth par at any price."""
         return payoff.shares * self.coco_debt / FACE * market.fx_rate
 
-    def _paid(self, payoff: TriggerPayoff, terms: Terms, market: Market, assets: float) -> float:
-        """Eq. 41 and 43: the new shares take their part of what the other debt leaves."""
+    def _paid_after_dilution(self, payoff: TriggerPayoff, terms: Terms, market: Market, assets: float) -> float:
+        """What the trigger pays, by eq. 41 and 43: the new shares take their part of what the other debt leaves."""
         if not payoff.conversion:
             return payoff.cash
         at_trigger = assets if reported_breach(terms, market) else min(assets, self.asset_trigger)

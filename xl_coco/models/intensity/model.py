@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, ClassVar, Self
 
-from xl_coco.contracts.resolved import ResolvedBond
+from xl_coco.contracts.resolved import CallRule, ResolvedBond
 from xl_coco.contracts.schedule import CALL_SPACING, Schedule
 from xl_coco.contracts.terms import CallFrequency, Terms
-from xl_coco.inputs import MAX_YEARS
+from xl_coco.market.schedules import schedule_to_horizon
 from xl_coco.market.snapshot import Market
 from xl_coco.models.intensity import calibration, valuation
 from xl_coco.models.intensity.parameters import IntensityParameters
@@ -74,7 +74,9 @@ class IntensityModel(IntensityParameters):
 
     def simulated_schedule(self, terms: Terms, market: Market) -> Schedule:
         spacing = _TOLERANT_CALL_SPACING if self.tolerance else CALL_SPACING
-        return self._schedule_until(MAX_YEARS if self.horizon is None else self.horizon, terms, market, spacing)
+        return schedule_to_horizon(
+            self.horizon, terms, market, spacing, surely_called=self.call_rule is CallRule.ALWAYS
+        )
 
     def dynamics(self, bond: ResolvedBond, market: Market) -> IntensityDynamics:
         return IntensityDynamics.of(self, bond.schedule.terms)

@@ -9,11 +9,11 @@ from typing import Annotated, Any, ClassVar
 import numpy as np
 
 from xl_coco.contracts.resolved import CallRule, Levels
-from xl_coco.contracts.schedule import NO_GRID, Schedule, Until
-from xl_coco.contracts.terms import FACE, CallFrequency, LossAbsorption, Maturity, Terms
+from xl_coco.contracts.schedule import NO_GRID, Schedule
+from xl_coco.contracts.terms import FACE, LossAbsorption, Maturity, Terms
 from xl_coco.contracts.trigger import TriggerPayoff
 from xl_coco.inputs import MAX_YEARS, PROPORTION, RATE, SPREAD, VOLATILITY, YEARS, Except, Quantity, When, needed
-from xl_coco.market.schedules import schedule_until, setting_for
+from xl_coco.market.schedules import schedule_to_horizon, setting_for
 from xl_coco.market.snapshot import Market
 from xl_coco.models.intensity.pde.dates import AVERAGING_YEARS
 from xl_coco.models.intensity.pde.problem import Hazard, Problem
@@ -90,8 +90,8 @@ class IntensityParameters(Model):
 
     def schedule(self, terms: Terms, market: Market) -> Schedule:
         """To maturity or the horizon. The engine chooses its own days inside a call window, so none are listed."""
-        end = _years_followed(terms, market) if self.horizon is None else self.horizon
-        return self._schedule_until(end, terms, market, NO_GRID)
+        end = self.horizon or _years_followed(terms, market)
+        return schedule_to_horizon(end, terms, market, NO_GRID, surely_called=self.call_rule is CallRule.ALWAYS)
 
     def payoff(self, terms: Terms, market: Market) -> TriggerPayoff:
         """All in cash: the kind of loss absorption acts only through `bailin_recovery`."""
@@ -159,19 +159,11 @@ class IntensityParameters(Model):
     def _rules(self, terms: Terms, market: Market) -> dict[str, Any]:
         return {"levels": Levels(call_rule=self.call_rule), "basis": self.basis}
 
-    def _schedule_until(self, horizon: When, terms: Terms, market: Market, call_spacing: float) -> Schedule:
-        """With no dates beyond a call that is certain."""
-        end = horizon if terms.maturity is Maturity.PERPETUAL else Until.MATURITY
-        schedule = schedule_until(end, terms, market, call_spacing)
-        next_call = schedule.next_call if self.call_rule is CallRule.ALWAYS else None
-        return schedule if next_call is None else schedule.up_to(next_call)
-
 
 def _cycle_years(terms: Terms, market: Market) -> float:
     """After how long the coupon and call dates repeat. Two cycles that seldom meet are taken to meet at each call."""
     months = 12 // terms.frequency.value
-    if terms.call_frequency is not None and terms.call_frequency is not CallFrequency.DAILY:
-        call_months = round(12 * terms.call_frequency)
+    if call_months := round(12 * (terms.years_between_calls or 0)):
         months = math.lcm(months, call_months)
         months = call_months if months > _LONGEST_CYCLE_MONTHS else months
     return months / 12 * (1.0 if market.valuation_date is None else _MEAN_YEAR)
