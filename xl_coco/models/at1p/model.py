@@ -34,7 +34,7 @@ class At1pModel(At1pParameters):
     parameters: ClassVar[tuple[str, ...]] = calibration.PARAMETERS
     unread_market: ClassVar[frozenset[str]] = frozenset({"share_vol", "dividend_yield"})
     credit_input: ClassVar[str | None] = "barrier"
-    _call_spacing: ClassVar[float] = NO_GRID
+    _call_spacing: ClassVar[float] = NO_GRID  # `schedule` lists the observations instead
 
     def project(self, bond: ResolvedBond, market: Market, refinement: float = 1.0) -> Projection:
         """`refinement` divides the lattice's steps, to study convergence."""

@@ -7,7 +7,7 @@ from xl_coco.models.cet1.pde import forward_equation as slots
 from xl_coco.models.cet1.pde.blocks import PRICED, SHARE, UNDISCOUNTED
 from xl_coco.models.cet1.pde.forward_equation import solve_forward
 from xl_coco.models.cet1.pde.mesh import main_grid
-from xl_coco.models.cet1.pde.problem import Dates, Fault, Problem, threshold_edges
+from xl_coco.models.cet1.pde.problem import Dates, Fault, Problem
 from xl_coco.models.cet1.pde.shares import frequency_block, option_value
 from xl_coco.models.cet1.pde.write_up import until_default, written_up
 from xl_coco.numerics.kernel import Floats, vector_kernel
@@ -55,11 +55,11 @@ def _enter_write_ups(problem: Problem, later: Floats, flows: Floats) -> None:
 
 @vector_kernel
 def value_by_date(
-    problem: Problem, dates: Dates, edges: Floats, triggered: bool, probabilities: bool, budget: Floats
+    problem: Problem, dates: Dates, triggered: bool, probabilities: bool, budget: Floats
 ) -> tuple[int, Floats]:
     """The fault if any, and the rows above, up to the last date that matters.
 
-    Empty `edges` mean calls above the call level. If already `triggered`, only a later write-up is valued.
+    If already `triggered`, only a later write-up is valued.
     """
     flows, nothing = np.zeros((YEARS_ALIVE + 1, len(dates.times))), np.empty((0, 0))
     grid = main_grid(problem, dates)
@@ -68,12 +68,11 @@ def value_by_date(
         return Fault.TOO_MANY_NODES.value, nothing
     if problem.written_down and 4 * len(dates.times) * solvent_grid.shape[1] > budget[0]:  # It keeps each date's state.
         return Fault.TOO_MANY_STEPS.value, nothing
-    edges = edges if len(edges) else threshold_edges(dates.is_call, problem.call_level)
     states = np.empty((len(dates.times), grid.shape[1])) if problem.written_down else nothing
     table, used = np.empty((0, 0, 0)), 1
     if not triggered:
         block = frequency_block(problem, dates, 0, 0)
-        table = solve_forward(problem, dates, edges, block, grid, probabilities, states, nothing, budget)
+        table = solve_forward(problem, dates, block, grid, probabilities, states, nothing, budget)
         _enter_probabilities(table, flows)
         used = priced = len(table)
         while priced > 1 and not table[priced - 2, slots.TRUNCATION, 0]:
@@ -81,13 +80,13 @@ def value_by_date(
         table = table[:priced]
         _enter_values(problem, dates, table, flows)
     if (problem.capped or problem.floored) and len(table):
-        options = option_value(problem, dates, edges, grid, table, budget)
+        options = option_value(problem, dates, grid, table, budget)
         if budget[0] >= 0 and not len(options):
             return Fault.TOO_MANY_FREQUENCIES.value, nothing
         for date in range(len(options)):
             flows[AT_TRIGGER, date] += options[date]
     if problem.written_down:
-        later = written_up(problem, dates, edges, (grid, solvent_grid), table, states, budget)
+        later = written_up(problem, dates, (grid, solvent_grid), table, states, budget)
         used = max(used, later.shape[1])
         _enter_write_ups(problem, later, flows)
     return Fault.TOO_MANY_STEPS.value if budget[0] < 0 else 0, flows[:, :used]

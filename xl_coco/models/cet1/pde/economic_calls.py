@@ -10,6 +10,7 @@ import numpy as np
 
 from xl_coco.contracts.terms import FACE
 from xl_coco.models.cet1.pde import blocks, excursions
+from xl_coco.models.cet1.pde.excursions import System
 from xl_coco.models.cet1.pde.mesh import longest_step, main_grid
 from xl_coco.models.cet1.pde.problem import EDGES, SAME_TIME, Dates, Problem, forward_rate
 from xl_coco.models.cet1.pde.write_up import interpolation, until_default
@@ -49,17 +50,10 @@ def _find_region(x: Floats, gain: Floats, level: float, edges: Floats) -> None:
 
 @subroutine
 def _roll_back(
-    problem: Problem,
-    dates: Dates,
-    block: Floats,
-    work: Floats,
-    below: excursions.Excursions,
-    values: Floats,
-    date: int,
-    paid: tuple[float, float],
-    budget: Floats,
+    system: System, problem: Problem, dates: Dates, values: Floats, date: int, paid: tuple[float, float], budget: Floats
 ) -> None:
     """Take `values` from a date back to the one before. `paid` is what the trigger and non-viability pay."""
+    block, _, work, below = system
     times_mass(work, values, work, STATE, False)
     time, end, horizon = dates.times[date], dates.times[date - 1], dates.times[-1]
     rate, period = forward_rate(dates, end, time), problem.period if len(below.work) else 0.0
@@ -81,36 +75,33 @@ def _roll_back(
 
 
 @vector_kernel
-def economic_edges(problem: Problem, dates: Dates, at_trigger: float, budget: Floats) -> Floats:
-    """Each date's call region, which means nothing if `budget` runs out.
+def find_economic_calls(problem: Problem, dates: Dates, at_trigger: float, budget: Floats) -> None:
+    """Fill in each date's call region, which must start empty. It means nothing if `budget` runs out.
 
     `waiting` is the value of a bond that awaits its write-up. It is zero at the default level, where its grid starts.
     """
-    edges = np.full((len(dates.times), EDGES), math.inf)
-    grid = main_grid(problem, dates)
+    grid, edges = main_grid(problem, dates), dates.edges
     solvent_grid = main_grid(until_default(problem), dates) if problem.written_down else grid
     if not grid.size or not solvent_grid.size:
-        return edges
+        return
     block, nodes, (firsts, weights) = blocks.basic_block(problem), grid.shape[1], interpolation((grid, solvent_grid))
-    work = blocks.workspace(problem, block, grid, False, False)
-    solvent_work = blocks.workspace(problem, block, solvent_grid, False, False)
-    below, no_excursions = excursions.without_trigger(nodes), excursions.without_trigger(len(solvent_work))
+    live = excursions.set_up(problem, dates, block, grid, False)
+    solvent = excursions.set_up(until_default(problem), dates, block, solvent_grid, False)
     if problem.period:
-        below = excursions.set_up(problem, dates, block, grid, work, False)
-        if not below.grid.size:
-            return edges
-        excursions.last_whole_period(below, problem, dates.times, edges, block, 0.0, False)
-        excursions.add_to_main_grid(below, grid, below.coupling, PROBE, complex_vector(-1.0, 0.0))
+        if not live.below.grid.size:
+            return
+        excursions.last_whole_period(live, problem, dates, 0.0, False)
+        excursions.add_to_main_grid(live.below, grid, live.below.coupling, PROBE, complex_vector(-1.0, 0.0))
     cancelled, waits = weights_below(grid, problem.coupon_level), weights_below(grid, problem.write_up_level)
     solvent_waits, down = weights_below(solvent_grid, problem.write_up_level), problem.written_down
-    values, waiting, at_nodes, gain = np.zeros(nodes), np.zeros(len(solvent_work)), np.zeros(nodes), np.zeros(nodes)
+    values, waiting, at_nodes, gain = np.zeros(nodes), np.zeros(len(solvent.work)), np.zeros(nodes), np.zeros(nodes)
     last, recovery = len(dates.times) - 1, problem.surprise_recovery
     live_pays, waiting_pays = (at_trigger, recovery * (FACE - down)), (0.0, recovery * down)
     for date in range(last, np.argmax(dates.is_call) - 1, -1):
         if date < last:
-            _roll_back(problem, dates, block, work, below, values, date + 1, live_pays, budget)
+            _roll_back(live, problem, dates, values, date + 1, live_pays, budget)
         if date < last and down:
-            _roll_back(problem, dates, block, solvent_work, no_excursions, waiting, date + 1, waiting_pays, budget)
+            _roll_back(solvent, problem, dates, waiting, date + 1, waiting_pays, budget)
             for i in range(nodes):
                 at_nodes[i] = 0.0
                 for j in range(STENCIL):
@@ -128,4 +119,3 @@ def economic_edges(problem: Problem, dates: Dates, at_trigger: float, budget: Fl
                 waiting[i] = down + solvent_waits[i] * (waiting[i] - down)
         for i in range(nodes):
             values[i] += dates.coupons[date] * (1 - cancelled[i])
-    return edges

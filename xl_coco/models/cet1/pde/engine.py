@@ -29,14 +29,13 @@ from xl_coco.inputs import VOLATILITY, tenor_name
 from xl_coco.market.snapshot import Market
 from xl_coco.models.cet1.parameters import Cet1Parameters
 from xl_coco.models.cet1.pde import cash_flows as rows
-from xl_coco.models.cet1.pde.economic_calls import economic_edges
+from xl_coco.models.cet1.pde.economic_calls import find_economic_calls
 from xl_coco.models.cet1.pde.inputs import build_problem
-from xl_coco.models.cet1.pde.problem import EDGES, Dates, Fault
+from xl_coco.models.cet1.pde.problem import Dates, Fault, threshold_edges
 from xl_coco.pricing.projection import Projection, whole_projection
 from xl_coco.pricing.work_limits import MAX_STEP_MS
 
 _NODE_STEPS_A_MS = 1e4
-_BY_THRESHOLD = np.empty((0, EDGES))
 _TRACE = 1e-9
 """This much of today's payoff joins each period's recovery, so that the ratio is defined when no trigger can come."""
 
@@ -52,13 +51,14 @@ def project(
     model: Cet1Parameters, bond: ResolvedBond, market: Market, refinement: float = 1.0, *, probabilities: bool = True
 ) -> Projection:
     """Without `probabilities` it stops as soon as the price is settled, so only the present values are complete."""
-    schedule, edges = bond.schedule, _BY_THRESHOLD
+    schedule, problem = bond.schedule, build_problem(model, bond, market, refinement)
     budget = np.array([MAX_STEP_MS * _NODE_STEPS_A_MS * refinement**3])
-    problem = build_problem(model, bond, market, refinement)
-    dates = Dates(schedule.times, schedule.coupons, schedule.redemptions, schedule.is_call, market.curve.points)
-    if bond.levels.economic and not bond.triggered and schedule.is_call.any():
-        edges = economic_edges(problem, dates, model.paid_if_triggered(schedule.terms, market), budget)
-    fault, flows = rows.value_by_date(problem, dates, edges, bond.triggered, probabilities, budget)
+    economic = bond.levels.economic and not bond.triggered and schedule.is_call.any()
+    edges = threshold_edges(schedule.is_call, np.inf if economic else problem.call_level)
+    dates = Dates(schedule.times, schedule.coupons, schedule.redemptions, schedule.is_call, market.curve.points, edges)
+    if economic:
+        find_economic_calls(problem, dates, model.paid_if_triggered(schedule.terms, market), budget)
+    fault, flows = rows.value_by_date(problem, dates, bond.triggered, probabilities, budget)
     if fault:
         raise InputError(_explain(Fault(fault), model, market))
     regulatory = flows[rows.PARISIAN] + bond.surprise_rate * flows[rows.YEARS_ALIVE]

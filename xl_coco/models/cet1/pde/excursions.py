@@ -39,18 +39,23 @@ class Excursions(NamedTuple):
     """The oldest step still needed, the number taken, and 1 if `coupling` holds the shape that no call has cut."""
 
 
-@subroutine
-def without_trigger(coupled_nodes: int) -> Excursions:
-    empty, coupling = np.empty((0, 0, 0)), zero_table(coupled_nodes, 4)
-    return Excursions(np.empty((0, 0)), empty, empty, coupling, np.empty(0), empty, np.zeros(3, np.int64))
+class System(NamedTuple):
+    """One block of equations on one grid, with its workspace and its excursions."""
+
+    block: Floats
+    grid: Floats
+    work: Floats
+    below: Excursions
 
 
 @subroutine
-def set_up(problem: Problem, dates: Dates, block: Floats, grid: Floats, work: Floats, forward: bool) -> Excursions:
-    """Prepare for one solution on `grid`. The excursions' own grid is empty if it would need too many nodes."""
-    below = excursion_grid(problem, dates)
-    if not below.size:
-        return without_trigger(0)
+def set_up(problem: Problem, dates: Dates, block: Floats, grid: Floats, forward: bool) -> System:
+    """The excursions' own grid is empty if there is no Parisian trigger, or if it would need too many nodes."""
+    work, cursor = blocks.workspace(problem, block, grid, forward, False), np.zeros(3, np.int64)
+    below = excursion_grid(problem, dates) if problem.period else grid[:0]
+    if not below.size:  # A backward solution still has a source, which is uniform.
+        empty, coupling = work[:0], zero_table(0 if forward else len(work), 4)
+        return System(block, grid, work, Excursions(below, empty, empty, coupling, np.empty(0), empty, cursor))
     phases, coupling = zero_table(below.shape[1], 2), zero_table(len(work), 4)
     for i in range(below.shape[1]):
         for equation in range(WIDTH):
@@ -65,7 +70,7 @@ def set_up(problem: Problem, dates: Dates, block: Floats, grid: Floats, work: Fl
     times_mass(work, density, coupling, PROBE if forward else SOURCE, forward)
     own_work = blocks.workspace(problem, block, below, True, True)
     step_ends, densities = np.zeros(_MAX_STEPS_A_PERIOD), np.empty((_MAX_STEPS_A_PERIOD, 4, WIDTH))
-    return Excursions(below, own_work, phases, coupling, step_ends, densities, np.zeros(3, np.int64))
+    return System(block, grid, work, Excursions(below, own_work, phases, coupling, step_ends, densities, cursor))
 
 
 @subroutine
@@ -91,26 +96,24 @@ def _age(work: Floats, problem: Problem, block: Floats, years: float) -> None:
 
 
 @subroutine
-def call_within(problem: Problem, times: Floats, edges: Floats, begin: float, end: float) -> int:
+def call_within(problem: Problem, dates: Dates, begin: float, end: float) -> int:
     """The first date after `begin` and before `end` on which a bond may be called during an excursion, or -1."""
     if problem.call_level < problem.warning:
-        for date in range(np.searchsorted(times, begin + SAME_TIME), len(times)):
-            if times[date] > end - SAME_TIME:
+        for date in range(np.searchsorted(dates.times, begin + SAME_TIME), len(dates.times)):
+            if dates.times[date] > end - SAME_TIME:
                 break
-            if edges[date, 0] < problem.warning:
+            if dates.edges[date, 0] < problem.warning:
                 return date
     return -1
 
 
 @subroutine
-def last_whole_period(
-    below: Excursions, problem: Problem, times: Floats, edges: Floats, block: Floats, begin: float, today: bool
-) -> Vector:
+def last_whole_period(system: System, problem: Problem, dates: Dates, begin: float, today: bool) -> Vector:
     """Leave in the workspace the excursions that last from `begin` for a whole period, and return their moment.
 
     They start at the warning level, per unit of density and time there; or, if `today`, at today's ratio.
     """
-    grid, work, top = below.grid, below.work, len(below.work) - 1
+    grid, work, top = system.below.grid, system.below.work, len(system.below.work) - 1
     scale_state(work, np.zeros(len(work)))
     if today:
         deposit(work, STATE, grid, 0.0, complex_vector(1.0, 0.0))
@@ -120,15 +123,15 @@ def last_whole_period(
             store(work, top - 1 - j, STATE, complex_vector(flux, 0.0))
     time, end = begin, begin + problem.period
     while time < end:
-        call = call_within(problem, times, edges, time, end)
-        until = end if call < 0 else times[call]
-        _age(work, problem, block, until - time)
+        call = call_within(problem, dates, time, end)
+        until = end if call < 0 else dates.times[call]
+        _age(work, problem, system.block, until - time)
         if call >= 0:
-            scale_state(work, not_called(grid, edges[call]))
+            scale_state(work, not_called(grid, dates.edges[call]))
         time = until
     moment = complex_vector(0.0, 0.0)
     for i in range(len(work)):
-        moment += load(work, i, STATE) * load(below.phases, i, 0)
+        moment += load(work, i, STATE) * load(system.below.phases, i, 0)
     return moment
 
 
@@ -182,14 +185,13 @@ def past_density(below: Excursions, begin: float, end: float, discount: Vector) 
 
 
 @subroutine
-def delay_term(
-    below: Excursions, problem: Problem, dates: Dates, edges: Floats, block: Floats, grid: Floats, span: _Span
-) -> tuple[Vector, Vector, Vector]:
+def delay_term(system: System, problem: Problem, dates: Dates, span: _Span) -> tuple[Vector, Vector, Vector]:
     """Set the source for a step forward. Returns its mean rate, its rise, and the moment that is triggered."""
+    block, grid, _, below = system
     begin, end = span[0] - problem.period, span[1] - problem.period
-    middle, uncut = (begin + end) / 2, call_within(problem, dates.times, edges, begin, span[0] + 3 * SAME_TIME) < 0
+    middle, uncut = (begin + end) / 2, call_within(problem, dates, begin, span[0] + 3 * SAME_TIME) < 0
     if not (uncut and below.cursor[2]):
-        store(block, 0, blocks.MOMENT, last_whole_period(below, problem, dates.times, edges, block, middle, False))
+        store(block, 0, blocks.MOMENT, last_whole_period(system, problem, dates, middle, False))
         for i in range(len(below.coupling)):
             store(below.coupling, i, SOURCE, complex_vector(0.0, 0.0))
         add_to_main_grid(below, grid, below.coupling, SOURCE, complex_vector(-1.0, 0.0))

@@ -23,19 +23,10 @@ _NEGLIGIBLE_VALUE, _NEGLIGIBLE_PROBABILITY = 8e-5, 1e-7
 
 @subroutine
 def _advance_to_date(
-    problem: Problem,
-    dates: Dates,
-    edges: Floats,
-    block: Floats,
-    grid: Floats,
-    work: Floats,
-    below: excursions.Excursions,
-    date: int,
-    last_call: float,
-    budget: Floats,
+    system: excursions.System, problem: Problem, dates: Dates, date: int, last_call: float, budget: Floats
 ) -> tuple[Vector, Vector, Vector]:
     """Step from the date before to this one. Returns the first three of its slots."""
-    times, period = dates.times, problem.period
+    (block, grid, work, below), times, period = system, dates.times, problem.period
     time, end = times[date - 1] if date else 0.0, times[date]
     absorbed = parisian = years_alive = zero = complex_vector(0.0, 0.0)
     # The start and each call leave a rough density. The choice rests on dates alone, so it cannot cause a jump.
@@ -44,12 +35,12 @@ def _advance_to_date(
     while time < end - SAME_TIME and budget[0] >= 0:
         until, mean, rise = step_end(problem, dates, time, gap), zero, zero
         if period:
-            call = excursions.call_within(problem, times, edges, time - period, time + 3 * SAME_TIME)
+            call = excursions.call_within(problem, dates, time - period, time + 3 * SAME_TIME)
             until = min(until, parisian_step_end(problem, time, last_call, math.inf if call < 0 else times[call]))
             budget[0] -= 0 if call < 0 else 8 * len(below.work)
         until = end if until > end - SAME_TIME else until
         if period and time > period - SAME_TIME:
-            mean, rise, moment = excursions.delay_term(below, problem, dates, edges, block, grid, (time, until))
+            mean, rise, moment = excursions.delay_term(system, problem, dates, (time, until))
             parisian += moment
         rate, sources = forward_rate(dates, time, until), (mean, rise, 0.0)
         lost, years, mean, rise = blocks.step(work, block, rate, until - time, scheme, below.coupling, sources)
@@ -58,7 +49,7 @@ def _advance_to_date(
             budget[0] = -1.0
         if problem.warning > 0 and time <= period - SAME_TIME < until:  # The excursion that began today ends.
             discount = excursions.discount_over_period(period, dates, block, 0.0)
-            parisian += discount * excursions.last_whole_period(below, problem, times, edges, block, 0.0, True)
+            parisian += discount * excursions.last_whole_period(system, problem, dates, 0.0, True)
             excursions.add_to_main_grid(below, grid, work, STATE, 0.0 - discount)
         time = until
     return absorbed, parisian, years_alive
@@ -91,7 +82,6 @@ def _truncation_weight(problem: Problem, dates: Dates, block: Floats, work: Floa
 def solve_forward(
     problem: Problem,
     dates: Dates,
-    edges: Floats,
     block: Floats,
     grid: Floats,
     probabilities: bool,
@@ -104,17 +94,16 @@ def solve_forward(
     `states`, unless empty, receives the priced equation's state before each date's call; `added` joins it after.
     The nodes stepped are taken from `budget`; if that runs out, the result is empty.
     """
-    work = blocks.workspace(problem, block, grid, True, False)
+    _, _, work, below = system = excursions.set_up(problem, dates, block, grid, True)
     deposit(work, STATE, grid, 0.0, complex_vector(1.0, 0.0))
-    table, parisian = np.empty((len(dates.times), TRUNCATION + 1, WIDTH)), problem.period > 0
-    below = excursions.set_up(problem, dates, block, grid, work, True) if parisian else excursions.without_trigger(0)
-    if parisian and not below.grid.size:
+    table, edges = np.empty((len(dates.times), TRUNCATION + 1, WIDTH)), dates.edges
+    if problem.period and not below.grid.size:
         budget[0] = -1.0
     everywhere, cancelled = weights_below(grid, math.inf), weights_below(grid, problem.coupon_level)
     kept, last_call, weight = everywhere, -1, 1.0
     for date in range(len(table)):
         since = dates.times[last_call] if last_call >= 0 else -math.inf
-        figures = _advance_to_date(problem, dates, edges, block, grid, work, below, date, since, budget)
+        figures = _advance_to_date(system, problem, dates, date, since, budget)
         if budget[0] < 0:
             return table[:0]
         alive = weighted_sum(work, everywhere)

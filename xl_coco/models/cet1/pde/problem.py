@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from xl_coco.numerics.discounting import Curve, log_discount_at
-from xl_coco.numerics.kernel import Flags, Floats
+from xl_coco.numerics.kernel import Flags, Floats, kernel
 from xl_coco.numerics.subroutine import subroutine
 
 
@@ -61,6 +61,8 @@ class Dates(NamedTuple):
     redemptions: Floats
     is_call: Flags
     curve: Curve
+    edges: Floats
+    """Each date's call region is x from its first edge to its second, and from its third to its fourth."""
 
 
 class Fault(IntEnum):
@@ -73,7 +75,6 @@ class Fault(IntEnum):
 SAME_TIME = 1e-9
 """Times closer than this, in years, count as equal."""
 EDGES = 4
-"""A date's call region is x from its first edge to its second, and from its third to its fourth."""
 
 
 @subroutine
@@ -83,7 +84,7 @@ def forward_rate(dates: Dates, begin: float, end: float) -> float:
     return (at_begin - log_discount_at(dates.curve, end)) / (end - begin)
 
 
-@subroutine
+@kernel
 def threshold_edges(is_call: Flags, level: float) -> Floats:
     edges = np.full((len(is_call), EDGES), math.inf)
     for date in range(len(is_call)):

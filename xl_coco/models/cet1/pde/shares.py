@@ -81,7 +81,7 @@ def _invert(problem: Problem, moments: Complexes, scale: float, step: float) -> 
 
 
 @subroutine
-def option_value(problem: Problem, dates: Dates, edges: Floats, grid: Floats, first: Floats, budget: Floats) -> Floats:
+def option_value(problem: Problem, dates: Dates, grid: Floats, first: Floats, budget: Floats) -> Floats:
     """The capped and floored terms' value for each date of `first`, the first block's solution; empty on failure.
 
     Frequencies are added until they stop mattering. Where they prove too far apart their step is halved,
@@ -94,7 +94,7 @@ def option_value(problem: Problem, dates: Dates, edges: Floats, grid: Floats, fi
         while solved < len(moments):
             block, table = frequency_block(problem, dates, solved // WIDTH, halvings), first
             if solved or halvings:
-                table = solve_forward(problem, dates, edges, block, grid, False, nothing, nothing, budget)
+                table = solve_forward(problem, dates, block, grid, False, nothing, nothing, budget)
             _collect(table, block, grid[X, 0], moments[solved:])
             solved += WIDTH
             last = max(abs(moments[solved - 1, -1]), abs(moments[solved - 2, -1]), abs(moments[solved - 3, -1]))

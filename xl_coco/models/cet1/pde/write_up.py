@@ -40,9 +40,7 @@ def interpolation(grids: _Grids) -> tuple[Integers, Floats]:
 
 
 @subroutine
-def written_up(
-    problem: Problem, dates: Dates, edges: Floats, grids: _Grids, live: Floats, states: Floats, budget: Floats
-) -> Floats:
+def written_up(problem: Problem, dates: Dates, grids: _Grids, live: Floats, states: Floats, budget: Floats) -> Floats:
     """For each date and unit written down: the value repaid on it, and the discounted years spent waiting.
 
     `live` and `states` are the solution for the untriggered bonds, if there are any.
@@ -53,7 +51,7 @@ def written_up(
     for date in range(len(live)):
         result[0, date] = -weight * live[date, ALIVE, PRICED]
         result[1, date] = -weight * live[date, YEARS_ALIVE, PRICED]
-        kept = not_called(grid, edges[date]) if dates.is_call[date] else below
+        kept = not_called(grid, dates.edges[date]) if dates.is_call[date] else below
         for i in range(len(below)):
             result[0, date] += weight * below[i] * states[date, i]
             # All bonds above the level are about to be repaid, but the untriggered follow the call rule instead.
@@ -61,8 +59,8 @@ def written_up(
                 added[date, firsts[i] + j] += weights[i, j] * weight * (kept[i] - below[i]) * states[date, i]
         weight = live[date, TRUNCATION, 0]
     solvent, nothing, weight = until_default(problem), np.empty((0, 0)), 1.0
-    write_ups = threshold_edges(dates.is_call, problem.write_up_level)
-    table = solve_forward(solvent, dates, write_ups, basic_block(problem), solvent_grid, False, nothing, added, budget)
+    write_ups = Dates(*dates[:-1], threshold_edges(dates.is_call, problem.write_up_level))
+    table = solve_forward(solvent, write_ups, basic_block(problem), solvent_grid, False, nothing, added, budget)
     for date in range(len(table)):
         due = dates.is_call[date] or date == len(dates.times) - 1
         result[0, date] = weight * (result[0, date] + table[date, COUPON_PAID, PRICED]) if due else 0.0
