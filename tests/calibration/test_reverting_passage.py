@@ -5,9 +5,13 @@ import pytest
 from scipy.stats import norm
 
 from tests.calibration.reference import passage_probability
-from xl_coco.numerics.ou_first_passage import passage_probabilities
+from xl_coco.numerics.ou_first_passage import survival_curves
 
 TIMES = np.array([0.1, 0.25, 2.0, 4.3, 10.0])
+
+
+def passage_probabilities(start, drift, reversion, times):
+    return 1 - survival_curves(np.array([[start, drift, reversion]]), times)[0]
 
 
 @pytest.mark.parametrize(

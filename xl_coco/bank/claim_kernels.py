@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xl_coco.numerics.first_passage import log_normal_cdf, log_survival, normal_cdf
+from xl_coco.numerics.first_passage import log_survival, normal_cdf, reflection
 from xl_coco.numerics.kernel import Floats, kernel
 
 _ROOT_TWO_PI = math.sqrt(2 * math.pi)
@@ -32,11 +32,6 @@ def balance_sheet(sheets: Floats, row: int) -> BalanceSheet:
 
 
 @kernel
-def _weighted_cdf(log_weight: float, x: float) -> float:
-    return math.exp(log_weight) * normal_cdf(x) if x > -30 else math.exp(log_weight + log_normal_cdf(x))
-
-
-@kernel
 def down_and_out_call(
     assets: float, barrier: float, strike: float, rate: float, vol: float, years: float, with_delta: bool
 ) -> tuple[float, float]:
@@ -48,12 +43,13 @@ def down_and_out_call(
     direct = (math.log(assets / paying) + (rate - vol**2 / 2) * years) / deviation
     mirrored = direct + 2 * fall / deviation
     held = assets * normal_cdf(direct + deviation)
-    held_mirror = assets * _weighted_cdf((power + 2) * fall, mirrored + deviation)
-    mirror = held_mirror - strike * discount * _weighted_cdf(power * fall, mirrored)
+    log_density, mirrored_up = power * fall - mirrored**2 / 2, mirrored + deviation
+    held_mirror = assets * reflection((power + 2) * fall, mirrored_up, (power + 2) * fall - mirrored_up**2 / 2)
+    mirror = held_mirror - strike * discount * reflection(power * fall, mirrored, log_density)
     value = max(held - strike * discount * normal_cdf(direct) - mirror, 0.0)
     if not with_delta:
         return value, 0.0
-    densities = math.exp(-(direct**2) / 2) + math.exp(min(power * fall - mirrored**2 / 2, 0.0))
+    densities = math.exp(-(direct**2) / 2) + math.exp(min(log_density, 0.0))
     jump = discount * (paying - strike) * densities / (_ROOT_TWO_PI * deviation)
     return value, held + held_mirror + power * mirror + jump
 

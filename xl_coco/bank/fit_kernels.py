@@ -6,55 +6,18 @@ spreads then falls as the factor rises, so it has one root. If that is outside t
 """
 
 import math
-from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 
 from xl_coco.bank.claim_kernels import BalanceSheet, balance_sheet, coco_value, debt_values
 from xl_coco.numerics.first_passage import hit_probability
 from xl_coco.numerics.kernel import Floats, kernel
-from xl_coco.numerics.roots import chandrupatla
+from xl_coco.numerics.roots import chandrupatla, nearest_to_zero
 from xl_coco.numerics.subroutine import subroutine
 
 ASSET_VOLS, EQUITY_VOLS, CORRELATIONS = (0.01, 0.25), (0.05, 0.25), (0.0, 0.8)
 
 _Pair = tuple[float, float]
-_SCAN_POINTS = 8
-_GOLDEN = (3 - math.sqrt(5)) / 2
-
-
-@subroutine
-def _closest(gap: Callable[..., float], arguments: Any, low: float, high: float, tie: float) -> _Pair:
-    """The lowest root, or else by golden section the point of least gap; and the gap's size there.
-
-    Of two gaps that differ by less than `tie`, the one at the higher point wins.
-    """
-    step, last, at_last = (high - low) / _SCAN_POINTS, low, gap(low, *arguments)
-    best, least = low, abs(at_last)
-    for point in range(1, _SCAN_POINTS + 1):
-        x = high if point == _SCAN_POINTS else low + point * step
-        value = gap(x, *arguments)
-        if (value < 0) != (at_last < 0):
-            return chandrupatla(gap, arguments, last, at_last, x, value), 0.0
-        if abs(value) < least + tie:
-            best, least = x, abs(value)
-        last, at_last = x, value
-    left, right = max(best - step, low), min(best + step, high)
-    while right - left > 1e-7 * step:
-        x = best + _GOLDEN * (right - best if right - best > best - left else left - best)
-        at_bound = best in (low, high)
-        if at_bound:  # A point just inside the bound shows whether it binds.
-            x = best + (x - best) * 1e-4
-        size = abs(gap(x, *arguments))
-        if size < least + (tie if x > best else 0.0):
-            left, right = (best, right) if x > best else (left, best)
-            best, least = x, size
-        elif at_bound:
-            break
-        else:
-            left, right = (left, x) if x > best else (x, right)
-    return best, least
 
 
 @subroutine
@@ -111,7 +74,7 @@ def _fit_debt(sheet: BalanceSheet, quotes: _Pair, low: float, high: float) -> _P
             break
         # At low volatilities both spreads are nil and the error is flat, so a tie there goes to the higher point.
         start, end, tie = (*ASSET_VOLS, 1e-13) if by_vol else (low, high, 0.0)
-        x, error = _closest(_debt_error, (by_vol, bound, sheet, quotes), start, end, tie)
+        x, error = nearest_to_zero(_debt_error, (by_vol, bound, sheet, quotes), start, end, tie)
         if error < least * (1 - 1e-9):
             least, (vol, factor) = error, ((x, bound) if by_vol else (bound, x))
     return vol, factor
@@ -132,7 +95,7 @@ def fit_spreads(sheets: Floats, quotes: Floats, bounds: Floats) -> Floats:
         result[i, 0], result[i, 1] = vol, factor
         if not math.isnan(quotes[i, 2]):
             price = sheet.coco * math.exp(-min((sheet.rate + quotes[i, 2]) * sheet.years, 600.0))
-            result[i, 2] = _closest(_coco_gap, (sheet, vol, factor, price), bounds[i, 2], bounds[i, 3], 0.0)[0]
+            result[i, 2] = nearest_to_zero(_coco_gap, (sheet, vol, factor, price), bounds[i, 2], bounds[i, 3], 0.0)[0]
     return result
 
 
@@ -162,5 +125,6 @@ def fit_ratio(asset_vol: Floats, equity_vol: Floats, distance: Floats, years: Fl
             start = max(equity_vol[i], EQUITY_VOLS[0]) if equity_vol[i] < EQUITY_VOLS[1] else EQUITY_VOLS[1]
             bank = asset_vol[i], start, distance[i], years[i], probability[i]
             first = 0.0 if _trigger_gap(1.0, *bank) > 0 else 2.0 if _trigger_gap(2.0, *bank) < 0 else 1.0
-            result[i, 0], result[i, 1] = _along_path(_closest(_trigger_gap, bank, first, first + 1, 0.0)[0], start)
+            step = nearest_to_zero(_trigger_gap, bank, first, first + 1, 0.0)[0]
+            result[i, 0], result[i, 1] = _along_path(step, start)
     return result

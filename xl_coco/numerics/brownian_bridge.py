@@ -21,8 +21,7 @@ def touch(a: float, b: float, bend: float) -> tuple[float, float]:
 
     The level is raised by `bend` * u * (1 - u) at time u; the probability is right to first order in that.
     """
-    exponent, drop = touch_terms(a, b, bend)
-    return touch_from_terms(exponent, drop)
+    return touch_from_terms(*touch_terms(a, b, bend))
 
 
 @kernel

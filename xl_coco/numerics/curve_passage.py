@@ -51,11 +51,8 @@ def _stretch_from(start: float, last: float, curve: Curve) -> tuple[float, float
 @kernel
 def _quadrature(low: float, high: float, panels: int) -> tuple[Floats, Floats]:
     """The first panel's nodes crowd towards `low`, since the density has a boundary layer at the barrier."""
-    nodes, weights, width = (
-        np.empty(panels * len(_NODES)),
-        np.empty(panels * len(_NODES)),
-        (high - low) / (panels - 0.5),
-    )
+    nodes, weights = np.empty(panels * len(_NODES)), np.empty(panels * len(_NODES))
+    width = (high - low) / (panels - 0.5)
     for i in range(len(nodes)):
         panel, point = divmod(i, len(_NODES))
         along = (_NODES[point] + 1) / 2

@@ -8,14 +8,13 @@ import math
 
 from xl_coco.numerics.first_passage import hit_probability, log_normal_cdf, log_survival, normal_cdf
 from xl_coco.numerics.kernel import kernel
-from xl_coco.numerics.roots import MAX_STEPS, newton
+from xl_coco.numerics.roots import MAX_STEPS, nearest_to_zero, newton
 
 _ROOT_TWO_PI = math.sqrt(2 * math.pi)
 _TOLERANCE = 1e-7
 _TOUCHING = 1e-12
 _NEAREST = 1e-6
 """A conversion's trigger is sought no nearer than this: closer still, any loss at all can explain any spread."""
-_GOLDEN = (math.sqrt(5) - 1) / 2
 
 
 @kernel
@@ -142,19 +141,16 @@ def log_greatest_loss(at_par: float, drift: float, vol: float, time: float) -> f
 
 
 @kernel
+def _hazard_at(log_vol: float, distance: float, growth: float, time: float) -> float:
+    return -log_survival(distance, growth - math.exp(2 * log_vol) / 2, math.exp(log_vol), time)
+
+
+@kernel
 def vol_of_least_hazard(distance: float, growth: float, time: float, least: float, most: float) -> float:
-    """Found by golden section. It is above `least` only if the lognormal's `growth` alone would reach the level."""
+    """It is above `least` only if the lognormal's `growth` alone would reach the level."""
     if distance + growth * time > 0:
         return least
-    low, high = math.log(least), math.log(most)
-    for _ in range(60):
-        left, right = math.exp(high - _GOLDEN * (high - low)), math.exp(low + _GOLDEN * (high - low))
-        on_left = log_survival(distance, growth - left**2 / 2, left, time)
-        if on_left > log_survival(distance, growth - right**2 / 2, right, time):
-            high = math.log(right)
-        else:
-            low = math.log(left)
-    return math.exp(high)
+    return math.exp(nearest_to_zero(_hazard_at, (distance, growth, time), math.log(least), math.log(most), 0.0)[0])
 
 
 @kernel

@@ -96,19 +96,6 @@ def _callee_for(template: Any, kinds: Any, named: Any) -> Any:
 
 
 @contextmanager
-def _replaced(owner: Any, name: str, value: Any) -> Iterator[None]:
-    own = dict(vars(owner))
-    setattr(owner, name, value)
-    try:
-        yield
-    finally:
-        if name in own:
-            setattr(owner, name, own[name])
-        else:
-            delattr(owner, name)
-
-
-@contextmanager
 def _no_garbage_collection() -> Iterator[None]:
     """The compiler makes millions of objects, and searching them for garbage would add a tenth to its time."""
     collecting = gc.isenabled()
@@ -125,6 +112,8 @@ def _no_garbage_collection() -> Iterator[None]:
 
 class _KernelCompiler(Compiler):
     def compile_extra(self, function: Any) -> Any:
+        from unittest.mock import patch  # slow to load, and a cached kernel does not need it
+
         target = self.state.targetctx
         codegen, known_call_type = target.codegen(), cache(partial(_call_type, kws={}))
         self.state.library = _KernelLibrary(codegen, function.__qualname__)
@@ -155,7 +144,7 @@ class _KernelCompiler(Compiler):
                 # It would also set a trap for warnings around each step of type inference, only to merge repeats.
                 (errors.WarningsFixer, "catch_warnings", lambda fixer, **place: nullcontext()),  # type: ignore[attr-defined]
             ):
-                stack.enter_context(_replaced(*replacement))
+                stack.enter_context(patch.object(*replacement))
             return super().compile_extra(function)
 
 

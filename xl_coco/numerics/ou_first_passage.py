@@ -87,27 +87,17 @@ def _on_grid(start: float, drift: float, reversion: float, horizon: float, steps
 
 
 @kernel
-def passage_probabilities(start: float, drift: float, reversion: float, times: Floats) -> Floats:
-    """The probability of having reached 0 by each of these rising times. `start` and the times are above 0."""
-    steps = max(int(times[-1] * _STEPS_A_YEAR), 1)
-    on_grid = _on_grid(start, drift, reversion, steps / _STEPS_A_YEAR, steps)
-    passed = np.empty(len(times))
-    for i in range(len(times)):
-        node = times[i] * _STEPS_A_YEAR
-        if node == int(node):
-            passed[i] = on_grid[int(node)]
-        else:
-            own_steps = min(max(int(node), _OFF_GRID_STEPS[0]), _OFF_GRID_STEPS[1])
-            passed[i] = _on_grid(start, drift, reversion, times[i], own_steps)[-1]
-    return passed
-
-
-@kernel
 def survival_curves(processes: Floats, times: Floats) -> Floats:
-    """For each row of a start, a drift and a reversion: the probability of no passage by each time."""
-    curves = np.empty((len(processes), len(times)))
+    """For each row of a start above 0, a drift and a reversion: the probability of no passage by each rising time."""
+    curves, steps = np.empty((len(processes), len(times))), max(int(times[-1] * _STEPS_A_YEAR), 1)
     for row in range(len(processes)):
-        passed = passage_probabilities(processes[row, 0], processes[row, 1], processes[row, 2], times)
+        start, drift, reversion = processes[row, 0], processes[row, 1], processes[row, 2]
+        on_grid = _on_grid(start, drift, reversion, steps / _STEPS_A_YEAR, steps)
         for i in range(len(times)):
-            curves[row, i] = 1 - passed[i]
+            node = times[i] * _STEPS_A_YEAR
+            if node == int(node):
+                curves[row, i] = 1 - on_grid[int(node)]
+            else:
+                own_steps = min(max(int(node), _OFF_GRID_STEPS[0]), _OFF_GRID_STEPS[1])
+                curves[row, i] = 1 - _on_grid(start, drift, reversion, times[i], own_steps)[-1]
     return curves

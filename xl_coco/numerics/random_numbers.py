@@ -57,6 +57,14 @@ def shifted(coordinate: np.uint32, replicate: Stream, dimension: int) -> float:
     return (float(np.int64(np.uint64(coordinate) ^ shift)) + 0.5) * 2.0**-32
 
 
+@kernel
+def quasi_uniform(points: Points, point: int, dimension: int, replicate: Stream, number: int) -> float:
+    """The path's Sobol coordinate while there is one, and after that the draw with this number in its own stream."""
+    if dimension < DIMENSIONS:
+        return shifted(points[point, dimension], replicate, dimension)
+    return uniform(branch(replicate, point), number)
+
+
 @vector_kernel
 def central_quantile(probability: float) -> float:
     """`normal_quantile` within CENTRE of one half. A loop over it vectorises."""

@@ -1,4 +1,4 @@
-"""Bracketed root finders for kernels: one for a function whose slope is known, and one for any function.
+"""Bracketed root finders for kernels: with a known slope, without one, and for a function that may have no root.
 
 Each takes a kernel or a subroutine, which it calls as `function(x, *arguments)`.
 """
@@ -11,6 +11,9 @@ from xl_coco.numerics.subroutine import subroutine
 
 MAX_STEPS = 200
 _EXACT = 1e-12
+_SCAN_POINTS = 8
+_GOLDEN = (3 - math.sqrt(5)) / 2
+_Function = Callable[..., float]
 
 
 @subroutine
@@ -39,7 +42,7 @@ def newton(
 
 
 @subroutine
-def chandrupatla(function: Callable[..., float], arguments: Any, a: float, at_a: float, b: float, at_b: float) -> float:
+def chandrupatla(function: _Function, arguments: Any, a: float, at_a: float, b: float, at_b: float) -> float:
     """The root between two points whose values differ in sign: inverse quadratic steps where safe, else bisection."""
     c, at_c = a, at_a  # a is the newest point, b has the other sign, and c was dropped last.
     for _ in range(MAX_STEPS):
@@ -56,3 +59,36 @@ def chandrupatla(function: Callable[..., float], arguments: Any, a: float, at_a:
             a, at_a, b, at_b = b, at_b, a, at_a
         a, at_a, c, at_c = x, value, a, at_a
     return a
+
+
+@subroutine
+def nearest_to_zero(gap: _Function, arguments: Any, low: float, high: float, tie: float) -> tuple[float, float]:
+    """The lowest root, or else by golden section the point of least gap; and the gap's size there.
+
+    Of two gaps that differ by less than `tie`, the one at the higher point wins.
+    """
+    step, last, at_last = (high - low) / _SCAN_POINTS, low, gap(low, *arguments)
+    best, least = low, abs(at_last)
+    for point in range(1, _SCAN_POINTS + 1):
+        x = high if point == _SCAN_POINTS else low + point * step
+        value = gap(x, *arguments)
+        if (value < 0) != (at_last < 0):
+            return chandrupatla(gap, arguments, last, at_last, x, value), 0.0
+        if abs(value) < least + tie:
+            best, least = x, abs(value)
+        last, at_last = x, value
+    left, right = max(best - step, low), min(best + step, high)
+    while right - left > 1e-7 * step:
+        x = best + _GOLDEN * (right - best if right - best > best - left else left - best)
+        at_bound = best in (low, high)
+        if at_bound:  # A point just inside the bound shows whether it binds.
+            x = best + (x - best) * 1e-4
+        size = abs(gap(x, *arguments))
+        if size < least + (tie if x > best else 0.0):
+            left, right = (best, right) if x > best else (left, best)
+            best, least = x, size
+        elif at_bound:
+            break
+        else:
+            left, right = (left, x) if x > best else (x, right)
+    return best, least

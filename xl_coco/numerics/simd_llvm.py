@@ -42,10 +42,6 @@ def _split(builder: Any, kind: Any, value: Any) -> _Parts:
     return [builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), _WIDTH)(None))]
 
 
-def _join(builder: Any, parts: _Parts) -> Any:
-    return cgutils.pack_array(builder, parts)
-
-
 def _add(builder: Any, left: _Parts, right: _Parts) -> _Parts:
     return [builder.fadd(a, b, flags=_FUSED) for a, b in zip(left, right, strict=False)] + (
         left[len(right) :] or right[len(left) :]
@@ -80,7 +76,7 @@ def _define(symbol: Any, emit: Callable[[Any, _Parts, _Parts], _Parts]) -> None:
 
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         left, right = (_split(builder, *each) for each in zip(signature.args, values, strict=True))
-        return _join(builder, emit(builder, left, right))
+        return cgutils.pack_array(builder, emit(builder, left, right))
 
     type_callable(symbol)(lambda context: result)
     for kinds in ((_VectorType, _VectorType), (_VectorType, types.Float), (types.Float, _VectorType)):
@@ -104,7 +100,7 @@ def _addresses(context: Any, builder: Any, signature: Any, values: Any) -> _Part
 
 def _load(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     addresses = _addresses(context, builder, signature, values)[: signature.return_type.parts]
-    return _join(builder, [builder.load(address, align=8) for address in addresses])
+    return cgutils.pack_array(builder, [builder.load(address, align=8) for address in addresses])
 
 
 def _is_table(kind: Any) -> bool:
@@ -139,7 +135,7 @@ def store(typing: Any, table: Any, row: Any, slot: Any, value: Any) -> Any:
 @intrinsic
 def complex_vector(typing: Any, real: Any, imaginary: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return _join(builder, _split(builder, real, values[0]) + _split(builder, imaginary, values[1]))
+        return cgutils.pack_array(builder, _split(builder, real, values[0]) + _split(builder, imaginary, values[1]))
 
     return _COMPLEX(real, imaginary), emit
 
@@ -153,7 +149,7 @@ def subtract_product(typing: Any, base: Any, left: Any, right: Any) -> Any:
         if len(result) > 1:
             turned = [builder.fneg(other[1]), other[0]]
             result = _subtract(builder, result, _multiply(builder, factor[1:], turned))
-        return _join(builder, result)
+        return cgutils.pack_array(builder, result)
 
     return (base(base, left, right), emit) if base == left == right else None
 
@@ -161,6 +157,6 @@ def subtract_product(typing: Any, base: Any, left: Any, right: Any) -> Any:
 @intrinsic
 def real_part(typing: Any, value: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return _join(builder, _split(builder, value, values[0])[:1])
+        return cgutils.pack_array(builder, _split(builder, value, values[0])[:1])
 
     return _REAL(value), emit

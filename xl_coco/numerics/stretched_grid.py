@@ -7,7 +7,6 @@ inputs, and a node is only ever added at a far end, where it changes nothing: re
 import math
 
 import numpy as np
-from numpy.polynomial import Polynomial
 
 from xl_coco.numerics.kernel import Floats
 from xl_coco.numerics.subroutine import subroutine
@@ -17,19 +16,11 @@ X, SPACING, STRETCH = range(3)
 _MAX_NODES = 10_000
 STENCIL = 8
 _FEWEST_NODES = 2 * STENCIL
-
-
-def _cardinal_polynomials() -> tuple[Floats, Floats]:
-    """Lagrange's polynomials on a stencil centred on zero, and their integrals; highest power first."""
-    nodes = np.arange(STENCIL) - (STENCIL - 1) / 2
-    basis = [Polynomial.fromroots(np.delete(nodes, i)) for i in range(STENCIL)]
-    basis = [each / each(node) for each, node in zip(basis, nodes, strict=True)]
-    values, integrals = ([each.integ(times).coef[::-1] for each in basis] for times in (0, 1))
-    return np.array(values, np.float64).T.copy(), np.array(integrals, np.float64).T.copy()
-
-
-_CARDINALS, _INTEGRALS = _cardinal_polynomials()
-_WHOLE_CELLS = np.diff(np.vander(np.arange(STENCIL) - (STENCIL - 1) / 2, STENCIL + 1) @ _INTEGRALS, axis=0)
+_CENTRED = np.arange(STENCIL) - (STENCIL - 1) / 2
+_CARDINALS = np.linalg.inv(np.vander(_CENTRED))
+"""Each column is a Lagrange polynomial on a stencil centred on zero, highest power first."""
+_INTEGRALS = np.column_stack([np.polyint(column) for column in _CARDINALS.T])
+_WHOLE_CELLS = np.diff(np.vander(_CENTRED, STENCIL + 1) @ _INTEGRALS, axis=0)
 
 
 @subroutine

@@ -13,16 +13,7 @@ import numpy as np
 from xl_coco.models.at1p.formulas import equity_share
 from xl_coco.numerics.brownian_bridge import FAR
 from xl_coco.numerics.kernel import Floats, kernel
-from xl_coco.numerics.random_numbers import (
-    DIMENSIONS,
-    Points,
-    Stream,
-    branch,
-    normal,
-    normal_quantile,
-    shifted,
-    uniform,
-)
+from xl_coco.numerics.random_numbers import Points, Stream, branch, normal, normal_quantile, quasi_uniform, uniform
 from xl_coco.pricing.monte_carlo import path_outcomes as outcome
 from xl_coco.pricing.monte_carlo.path_generator import Batch
 
@@ -136,7 +127,7 @@ def advance(
     """
     result, stack = np.zeros(len(levels)), np.empty((20, 2))
     for each, x in enumerate(levels):
-        end = _stepped(bank, days, span, x, shifted(points[each, 0], stream, 0))
+        end = _stepped(bank, days, span, x, quasi_uniform(points, each, 0, stream, 0))
         _, day, level = _first_event(bank, days, ceilings, span, (x, end), safe, branch(stream, each), stack)
         result[each] = level if day == span[1] else 0.0
     return result
@@ -159,9 +150,7 @@ def generate(
                 if closed or principal >= 0.0:
                     break
                 span = int(steps[step, FIRST_DAY]), int(steps[step, LAST_DAY])
-                chance = uniform(stream, 4 * span[1] + 3)
-                if step < DIMENSIONS:
-                    chance = shifted(points[point, step], own, step)
+                chance = quasi_uniform(points, point, step, own, 4 * span[1] + 3)
                 ends = x, _stepped(bank, days, span, x, chance)
                 while True:
                     safe = steps[step, SAFE] if triggered == math.inf else 0.0

@@ -17,13 +17,13 @@ from xl_coco.numerics.brownian_bridge import FAR, first_touch, rise_before_touch
 from xl_coco.numerics.kernel import Floats, Integers, kernel, vector_kernel
 from xl_coco.numerics.random_numbers import (
     CENTRE,
-    DIMENSIONS,
     Points,
     Stream,
     branch,
     central_quantile,
     normal,
     normal_quantile,
+    quasi_uniform,
     shifted,
     uniform,
 )
@@ -45,8 +45,8 @@ _BLOCK = 264
 _COUPONS, _DRAW, _END, _CHANCE, _RISE, _BLOCK_ROWS = range(6, 12)
 """A block has a column for each live path. Its rows are the six fields of `_Path`, the coupons paid so far and, for
 this step, the uniform draw, the level at its end and what `touch` gives."""
-_Draws = tuple[Points, Stream, Stream]
-"""A path's Sobol point, its replicate's stream and its own."""
+_Draws = tuple[Points, int, Stream]
+"""The Sobol points, the path's number among them, and its replicate's stream."""
 
 
 class Process(NamedTuple):
@@ -282,24 +282,18 @@ def _record(ou: Process, outcomes: Floats, column: int, cause: int, path: _Path)
     )
 
 
-@vector_kernel
-def _step_uniform(coordinate: np.uint32, replicate: Stream, stream: Stream, step: int) -> float:
-    """From the path's Sobol coordinate for this step while there is one, and after that from its own stream."""
-    return shifted(coordinate, replicate, step + 1) if step + 1 < DIMENSIONS else uniform(stream, 2 * step)
-
-
 @subroutine
 def _await_write_up(
     ou: Process, path: _Path, first: int, level: float, steps: Floats, dates: Floats, draws: _Draws, stack: Floats
 ) -> tuple[float, float, float]:
     """The principal, end time and last level of a bond that was written down in step `first`, which ends at `level`."""
-    principal, (sobol, replicate, stream) = -1.0, draws
+    principal, (points, point, replicate) = -1.0, draws
     for step in range(first, len(steps)):
         if step > first:
-            draw = normal_quantile(_step_uniform(sobol[min(step + 1, DIMENSIONS - 1)], replicate, stream, step))
+            draw = normal_quantile(quasi_uniform(points, point, step + 1, replicate, 2 * step))
             level = steps[step, DECAY] * level + steps[step, SPREAD] * draw
         if ou.barrier > -math.inf:
-            later = branch(stream, _AFTER_TRIGGER + step)
+            later = branch(branch(replicate, point), _AFTER_TRIGGER + step)
             path = _updated(path, math.inf, uniform(later, 0))
             defaulted, path = _watch_default(ou, path, steps[step], level, branch(later, 1), stack)
             if defaulted:
@@ -381,10 +375,9 @@ def generate(
                 _store(block, slot, _Path(time, starts[replicate], 0.0, 0.0, time + ou.period, barrier_draw))
                 numbers[slot], block[_COUPONS, slot] = first + slot, 0.0
             for step in range(len(steps)):
-                years, date, dimension = steps[step, YEARS], int(steps[step, DATE]), min(step + 1, DIMENSIONS - 1)
+                years, date = steps[step, YEARS], int(steps[step, DATE])
                 for slot in range(count):
-                    point = numbers[slot]
-                    block[_DRAW, slot] = _step_uniform(points[point, dimension], own, branch(own, point), step)
+                    block[_DRAW, slot] = quasi_uniform(points, numbers[slot], step + 1, own, 2 * step)
                     causes[slot] = _ACCOUNTING if triggered_at_start else _ALIVE
                 _find_ends(block, count, steps[step, DECAY], steps[step, SPREAD])
                 for each in range(0 if triggered_at_start else _move_plainly(ou, block, count, steps[step], near)):
@@ -405,7 +398,7 @@ def generate(
                         numbers[kept], block[_COUPONS, kept], kept = point, coupons, kept + 1
                         continue
                     if cause and temporary:
-                        draws = points[point], own, branch(own, point)
+                        draws = points, point, own
                         principal, time, level = _await_write_up(solvent, path, step, level, steps, dates, draws, stack)
                     elif cause:
                         time, level = path.time, math.nan

@@ -8,7 +8,7 @@ import math
 import numpy as np
 
 from xl_coco.numerics.kernel import Floats, vector_kernel
-from xl_coco.numerics.random_numbers import DIMENSIONS, Points, branch, normal, normal_quantile, shifted
+from xl_coco.numerics.random_numbers import Points, normal_quantile, quasi_uniform, shifted
 from xl_coco.pricing.monte_carlo import path_outcomes as outcome
 from xl_coco.pricing.monte_carlo.path_generator import Batch
 
@@ -27,14 +27,10 @@ def simulate_paths(today: float, stop: float, steps: Floats, savings: Floats, po
     outcomes, column, cells = np.zeros((outcome.ROWS, batch.sizes.sum())), 0, savings.shape[1] - 1
     for replicate, own in enumerate(batch.streams):
         for point in range(batch.sizes[replicate]):
-            stream = branch(own, point)
             left = -math.log(shifted(points[point, 0], own, 0))
             level, hazard, coupons, principal, time, bailed_in = 0.0, today, 0.0, 0.0, 0.0, False
             for step in range(len(steps)):
-                if step + 1 < DIMENSIONS:
-                    shock = normal_quantile(shifted(points[point, step + 1], own, step + 1))
-                else:
-                    shock = normal(stream, step)
+                shock = normal_quantile(quasi_uniform(points, point, step + 1, own, step))
                 level = steps[step, DECAY] * level + steps[step, DEVIATION] * shock
                 before, hazard = hazard, math.exp(steps[step, MEAN] + level)
                 used = steps[step, YEARS] * (before + hazard) / 2
