@@ -59,6 +59,10 @@ class Quantity:
     def within(self, low: float, high: float, *, low_excluded: bool = False) -> Self:
         return dataclasses.replace(self, low=low, high=high, low_excluded=low_excluded)
 
+    def lowest(self, size: float = 1.0) -> float:
+        """`low`; or if that is excluded, a millionth of a usual `size` above it."""
+        return self.low + self.low_excluded * 1e-6 * size
+
     def admits(self, values: Any) -> Any:
         """Whether a number, or each of an array, is in range. NaN never is."""
         inside = (values > self.low if self.low_excluded else values >= self.low) & (values <= self.high)
@@ -228,15 +232,8 @@ class Field:
         return next((each for each in self.choices if key(value) in (key(each.name), key(str(each.value)))), value)
 
     def describe(self) -> str:
-        words = {
-            float: "a number",
-            int: "a whole number",
-            date: "a date",
-            str: "text",
-            ByTenor: "values by tenor",
-        }
-        if self.quantity is not None and self.quantity.years:
-            words[float] = "years"
+        number = "years" if self.quantity is not None and self.quantity.years else "a number"
+        words = {float: number, int: "a whole number", date: "a date", str: "text", ByTenor: "values by tenor"}
         forms: list[str] = []
         for kind in self.types:
             if issubclass(kind, Enum):
@@ -279,15 +276,11 @@ def fields_of(owner: type) -> Mapping[str, Field]:
 @_once_a_class
 def _plain_ranges(owner: type) -> tuple[tuple[str, Any, float, float, Field], ...]:
     """For each field, its default and the open range of floats that need no closer look."""
-    return tuple(
-        (name, dataclasses.MISSING if field.required else field.default, *bounds, field)
-        for name, field in fields_of(owner).items()
-        for bounds in [
-            (field.quantity.low, field.quantity.high)
-            if field.quantity is not None and float in field.types
-            else (math.inf, math.inf)
-        ]
-    )
+    ranges = []
+    for name, field in fields_of(owner).items():
+        limits = field.quantity if field.quantity and float in field.types else Quantity(math.inf, math.inf)
+        ranges.append((name, dataclasses.MISSING if field.required else field.default, limits.low, limits.high, field))
+    return tuple(ranges)
 
 
 class Declared:

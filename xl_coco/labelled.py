@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 from xl_coco.errors import InputError
 from xl_coco.inputs import fields_of
-from xl_coco.python_values import is_dated, is_frame, is_series, plain_or_blank, shown
+from xl_coco.python_values import is_dated, is_frame, is_series, plain_or_blank, wrong_kind
 from xl_coco.text import years_in
 
 _Declared = TypeVar("_Declared")
@@ -72,7 +72,7 @@ def instance_of(owner: type[_Declared], name: str, value: Any) -> _Declared:
     if isinstance(value, owner):
         return value
     if not (isinstance(value, Mapping) or is_series(value)):
-        raise InputError(f"{name} is {shown(value)}, but must be {owner.__name__}, or a dict or Series of its inputs.")
+        raise wrong_kind(name, value, f"{owner.__name__}, or a dict or Series of its inputs")
     refuse_unknown(value.keys(), fields_of(owner), name)
     return built(owner, name, named_values(value.items()))
 
@@ -99,5 +99,5 @@ def instances_of(owner: type[_Declared], name: str, values: Any) -> list[_Declar
     if is_frame(values):
         return [built(owner, f"A row of {name}", named_values(row)) for row in rows_of(values, fields_of(owner), name)]
     if isinstance(values, str | Mapping) or not isinstance(values, Iterable):
-        raise InputError(f"{name} is {shown(values)}, but must be a DataFrame or a list of {owner.__name__}.")
+        raise wrong_kind(name, values, f"a DataFrame or a list of {owner.__name__}")
     return [instance_of(owner, f"An item of {name}", each) for each in values]

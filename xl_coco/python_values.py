@@ -57,6 +57,10 @@ def shown(value: object) -> str:
     return words if len(words) <= _LONGEST_SHOWN else f"{words[:_LONGEST_SHOWN]}..."
 
 
+def wrong_kind(name: str, value: object, wanted: str) -> InputError:
+    return InputError(f"{name} is {shown(value)}, but must be {wanted}.")
+
+
 def iso_date(text: str) -> date | None:
     """The date in `2031-06-30`, with or without a time of day; None for any other text."""
     with suppress(ValueError):
@@ -71,41 +75,30 @@ def _number_in(text: str) -> float | None:
     return None
 
 
-def as_number(name: str, value: Any) -> float:
+def as_number(name: str, value: Any, wanted: str = "a number") -> float:
     number = _number_in(value) if isinstance(value, str) else plain(value)
     if not isinstance(number, Real) or isinstance(number, bool):
-        raise InputError(f"{name} is {shown(value)}, but must be a number.")
+        raise wrong_kind(name, value, wanted)
     return float(number)
 
 
 def as_date(name: str, value: Any) -> date:
     day = iso_date(value) if isinstance(value, str) else plain(value)
     if not isinstance(day, date):
-        raise InputError(f"{name} is {shown(value)}, but must be a date, or text such as 2031-06-30.")
+        raise wrong_kind(name, value, "a date, or text such as 2031-06-30")
     return day
 
 
-def as_years(name: str, value: Any) -> float:
-    """From a number of years, or a tenor such as `6M`."""
-    years = (years_in(value) or _number_in(value)) if isinstance(value, str) else plain(value)
-    if not isinstance(years, Real) or isinstance(years, bool):
-        raise InputError(f"{name} is {shown(value)}, but must be a number of years, or a tenor such as 6M or 5Y.")
-    return float(years)
+def as_years(name: str, value: Any, wanted: str = "a number of years, or a tenor such as 6M or 5Y") -> float:
+    return (isinstance(value, str) and years_in(value)) or as_number(name, value, wanted)
 
 
 def as_when(name: str, value: Any) -> date | float:
-    """From a date, a number of years, or text that gives either."""
     if type(value) in (float, date):
         return value  # type: ignore[no-any-return]
-    when = (iso_date(value) or years_in(value) or _number_in(value)) if isinstance(value, str) else plain(value)
-    if isinstance(when, date):
-        return when
-    if not isinstance(when, Real) or isinstance(when, bool):
-        raise InputError(
-            f"{name} is {shown(value)}, but must be a number of years, a tenor such as 5Y, "
-            "or a date such as 2031-06-30."
-        )
-    return float(when)
+    if isinstance(day := iso_date(value) if isinstance(value, str) else plain(value), date):
+        return day
+    return as_years(name, value, "a number of years, a tenor such as 5Y, or a date such as 2031-06-30")
 
 
 def as_objects(values: Any) -> Any:
@@ -132,7 +125,7 @@ def curve_points(name: str, curve: Any) -> list[tuple[Any, Any]]:
     try:
         return [(tenor, value) for tenor, value in (curve.items() if hasattr(curve, "items") else curve)]
     except (TypeError, ValueError):
-        raise InputError(f"{name} is {shown(curve)}, but must be values by tenor, such as {{'5Y': 0.02}}.") from None
+        raise wrong_kind(name, curve, "values by tenor, such as {'5Y': 0.02}") from None
 
 
 def is_dated(index: Any) -> bool:

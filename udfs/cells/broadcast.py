@@ -21,10 +21,9 @@ from udfs.cells.values import CellError, Cells, Result, Rows
 from xl_coco.errors import InputError
 from xl_coco.inputs import Field
 from xl_coco.numerics.kernel import Floats, Integers
-from xl_coco.pricing.batches import each_alone
+from xl_coco.pricing.batches import TOO_EXTREME, each_alone
 
 _HEADER_WITHIN = 10
-_TOO_EXTREME = "These inputs are too extreme to give a figure."
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,7 +38,7 @@ class Broadcast:
         """`values` match `columns`. Where one is not finite, `explain(its index)` says why."""
         faults = dict(self._faults)
         for index in np.flatnonzero(~np.isfinite(values)).tolist():
-            reason = explain(index) if explain else _TOO_EXTREME
+            reason = explain(index) if explain else TOO_EXTREME
             faults[int(self._valid[index])] = InputError(reason)
         if self._shape == (1, 1):
             if faults:
@@ -59,7 +58,7 @@ class Broadcast:
         found = each_alone(lambda row: figure(*row), list(zip(*(each.tolist() for each in self.columns), strict=True)))
         faults = {index: str(each) for index, each in enumerate(found) if isinstance(each, InputError)}
         values = np.array([math.nan if index in faults else each for index, each in enumerate(found)])
-        return self.result(values, lambda index: faults.get(index, _TOO_EXTREME))
+        return self.result(values, lambda index: faults.get(index, TOO_EXTREME))
 
 
 @dataclass(frozen=True, slots=True)

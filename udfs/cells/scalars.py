@@ -14,6 +14,7 @@ from udfs.cells import spellings, text
 from udfs.cells.grids import is_blank, one_cell
 from udfs.cells.serials import day_zero, from_serial
 from udfs.cells.values import CellError, Cells, ErrorCode, ErrorInCell, UnreadableCell
+from xl_coco.contracts.day_counts import NON_EOM
 from xl_coco.contracts.terms import CallFrequency, Frequency, Maturity
 from xl_coco.errors import InputError
 from xl_coco.inputs import LAST_DATE, MAX_YEARS, SPREAD, Field, Quantity
@@ -23,7 +24,6 @@ _FIRST_SERIAL = 10_000
 _NEVER = (2999, 9999)
 """Years that databases give as the maturity of a perpetual."""
 _NEVER_IN_DIGITS = (29991231, 99991231)
-_NON_EOM = " NON-EOM"
 _VENDORS_CODE = re.compile(r"\(\d+\)\s*$")
 """Bloomberg may follow a day count with its own number for it, as in `ACT/360(102)`."""
 _WIDEST_SPREAD_IN_PERCENT = 30.0
@@ -126,9 +126,9 @@ def _choices(kinds: tuple[type, ...]) -> dict[str, Enum]:
 
 def _spellings_of(choice: Enum) -> tuple[str, ...]:
     value = str(choice.value)
-    plain = value.removesuffix(_NON_EOM)
+    plain = value.removesuffix(NON_EOM)
     words = (plain, *spellings.CHOICES.get(spellings.DAILY_CALLS if choice is CallFrequency.DAILY else plain, ()))
-    return words if plain == value else tuple(word + _NON_EOM for word in words)
+    return words if plain == value else tuple(word + NON_EOM for word in words)
 
 
 def _read_text(cell: str, field: Field, unit: float | None) -> Any:

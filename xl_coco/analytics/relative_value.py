@@ -34,8 +34,6 @@ _FAR_APART = 5.0
 """Points between a price and its fair price that call for an explanation."""
 _SHORT_DURATION = 0.25
 """Years. Below this, ten cents of price are more than 40bp of spread."""
-_SPREAD_CLOSE_ENOUGH = 0.02
-"""Points. The search then takes one more step, which leaves an error of a few hundredths of a basis point."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -208,7 +206,7 @@ class _Issuer:
         if not self._has_price[index]:
             return row
         at_fair_price = Repricer(bond.case.with_inputs(**values), bond.schedule, fair_price)
-        spread = spread_to_price(at_fair_price, bond.price, spread_slope, _SPREAD_CLOSE_ENOUGH)
+        spread = spread_to_price(at_fair_price, bond.price, spread_slope)
         row = dataclasses.replace(row, cheap_points=fit.error, cheap_bp=spread and spread / BASIS_POINT)
         is_short = row.spread_duration is not None and row.spread_duration < _SHORT_DURATION
         return _with_note(row, "It has so little duration that a few cents make cheap_bp large.") if is_short else row

@@ -17,7 +17,6 @@ from xl_coco.pricing.case import Case
 
 _SHARE_MOVE = Quantity(-1.0, 10.0, low_excluded=True, max_without_unit=1.0, max_fraction=1.0)
 _RATIO_MOVE = Quantity(-1.0, 1.0, max_without_unit=0.2, max_fraction=0.1)
-_ABOVE_EXCLUDED_LIMIT = 1e-6
 
 
 class Outcome(Enum):
@@ -126,7 +125,7 @@ def _shifted_within_range(case: Case, label: str, move: float) -> Case:
     value, quantity = case.input(label), case.field(label).quantity
     if quantity is None or not isinstance(value, float | ByTenor):
         raise InputError(f"{label} is not a number, so a scenario cannot move it.")
-    low, high = quantity.low + quantity.low_excluded * _ABOVE_EXCLUDED_LIMIT, quantity.high
+    low, high = quantity.lowest(), quantity.high
     return case.with_inputs(**{label: each_value(value, lambda each: min(max(each + move, low), high))})
 
 

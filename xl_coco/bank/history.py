@@ -16,7 +16,7 @@ from xl_coco.errors import InputError
 from xl_coco.inputs import YEARS, Field, fields_of
 from xl_coco.labelled import with_index_as_columns
 from xl_coco.numerics.kernel import Flags, Floats, Integers
-from xl_coco.python_values import shown
+from xl_coco.python_values import wrong_kind
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -114,7 +114,7 @@ class BankHistory:
         import pandas as pd
 
         if not isinstance(table, pd.DataFrame):
-            raise InputError(f"table is {shown(table)}, but must be a DataFrame.")
+            raise wrong_kind("table", table, "a DataFrame")
         known, index = ["bank", "date", "group", *INPUTS], table.index
         table = with_index_as_columns(table, known, "date")
         if unknown := [str(label) for label in table.columns if label not in known]:

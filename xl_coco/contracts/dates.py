@@ -5,6 +5,8 @@ from xl_coco.numerics.kernel import kernel
 DAYS_A_YEAR = 365.0
 """Model time is ACT/365F."""
 
+OBSERVATIONS_A_YEAR = 252
+"""Trading days, on each of which a trigger that is watched daily is tested."""
 DAYS_A_MONTH = 30.436875
 """On average, in the Gregorian calendar."""
 MONTH_END = 31

@@ -25,14 +25,14 @@ class DayCount(Enum):
     THIRTY_U_360_NON_EOM = "30U/360 NON-EOM"
 
 
-_NON_EOM = " NON-EOM"
+NON_EOM = " NON-EOM"
 THIRTY_360, THIRTY_E_360, ACT_ACT, ACT_360, ACT_365F, THIRTY_U_360, ACT_ACT_ISDA, ACT_365_CANADIAN = range(8)
 
-CODES = {each: list(DayCount).index(DayCount(each.value.removesuffix(_NON_EOM))) for each in DayCount}
+CODES = {each: list(DayCount).index(DayCount(each.value.removesuffix(NON_EOM))) for each in DayCount}
 """What kernels take in place of the enum."""
 # The US rule for the end of February applies only to bonds that pay at the ends of months.
 CODES[DayCount.THIRTY_U_360_NON_EOM] = THIRTY_360
-KEEP_TO_MONTH_ENDS = frozenset(each for each in DayCount if not each.value.endswith(_NON_EOM))
+KEEP_TO_MONTH_ENDS = frozenset(each for each in DayCount if not each.value.endswith(NON_EOM))
 
 _FEBRUARY = 1
 

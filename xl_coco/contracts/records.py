@@ -137,16 +137,7 @@ def key_dates(bond: Bond, closed: Flags) -> KeyDates:
 def fault_in_dates(bond: Bond, dates: KeyDates, closed: Flags) -> int:
     """The first way in which the dates contradict each other. A comparison with a blank is always false."""
     if dates.coupons.roll_day == UNDATED:
-        for when in (
-            bond.issue_date,
-            bond.first_coupon_date,
-            bond.maturity,
-            bond.first_call,
-            bond.first_reset,
-            bond.next_call,
-            bond.called_on,
-            bond.until,
-        ):
+        for when in (bond.issue_date, bond.first_coupon_date, *dates[3:-1]):  # from maturity to horizon
             if MAX_YEARS < when < math.inf:
                 return Fault.UNDATED.value
     last = dates.maturity + SAME

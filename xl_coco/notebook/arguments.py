@@ -29,7 +29,7 @@ from xl_coco.python_values import (
     is_frame,
     is_series,
     plain,
-    shown,
+    wrong_kind,
 )
 
 _Reader = Callable[[str, Any], Any]
@@ -115,7 +115,7 @@ def _number(name: str, value: Any) -> float:
 
 def _text(name: str, value: Any) -> str:
     if not isinstance(value, str):
-        raise InputError(f"{name} is {shown(value)}, but must be text.")
+        raise wrong_kind(name, value, "text")
     return value
 
 
@@ -125,7 +125,7 @@ def _texts(name: str, value: Any) -> str | list[str]:
 
 def _items(name: str, value: Any) -> list[Any]:
     if isinstance(value, str) or is_frame(value) or not isinstance(plain(value), Iterable):
-        raise InputError(f"{name} is {shown(value)}, but must be a list, an array or a Series.")
+        raise wrong_kind(name, value, "a list, an array or a Series")
     return list(value)
 
 
@@ -133,7 +133,7 @@ def _mapping(name: str, value: Any) -> Mapping[str, Any]:
     if is_series(value):
         return named_values(value.items())
     if not isinstance(value, Mapping):
-        raise InputError(f"{name} is {shown(value)}, but must be a dict or a Series.")
+        raise wrong_kind(name, value, "a dict or a Series")
     return value
 
 
@@ -159,7 +159,7 @@ def _numbers(name: str, value: Any) -> Any:
 
 def _function(name: str, value: Any) -> Any:
     if not callable(value):
-        raise InputError(f"{name} is {shown(value)}, but must be a function.")
+        raise wrong_kind(name, value, "a function")
     return value
 
 
@@ -170,7 +170,7 @@ def _case_maker(name: str, value: Any) -> Callable[..., Case]:
 
 def _model(name: str, value: Any) -> Any:
     if isinstance(value, type) or not hasattr(value, "survival_curve"):
-        raise InputError(f"{name} is {shown(value)}, but must be a model with its parameters, such as a fit's `model`.")
+        raise wrong_kind(name, value, "a model with its parameters, such as a fit's `model`")
     return value
 
 

@@ -15,7 +15,7 @@ from xl_coco.notebook.indexes import Indexed
 from xl_coco.pricing.batches import each_alone, first_cost_ms
 from xl_coco.pricing.case import Case
 from xl_coco.pricing.model import Model
-from xl_coco.python_values import as_number, is_frame, is_series, shown
+from xl_coco.python_values import as_number, is_frame, is_series, wrong_kind
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -32,7 +32,7 @@ def cases(book: "pd.DataFrame", market: Market, model: Model | type[Model] | str
     import pandas as pd
 
     if not is_frame(book):
-        raise InputError(f"book is {shown(book)}, but must be a DataFrame with a row for each bond.")
+        raise wrong_kind("book", book, "a DataFrame with a row for each bond")
     kind = type(model) if isinstance(model, Model) else model_class_of("model", model)
     shared = given_inputs(instance_of(Market, "market", market))
     shared |= given_inputs(model) if isinstance(model, Model) else {}
@@ -72,17 +72,15 @@ def one_case(name: str, value: Any) -> Case:
     if isinstance(value, InputError):
         raise value
     if not isinstance(value, Case):
-        raise InputError(f"{name} is {shown(value)}, but must be a Case(terms, market, model).")
+        raise wrong_kind(name, value, "a Case(terms, market, model)")
     return value
 
 
 def cases_in(name: str, book: Any) -> Indexed:
     """From a list, a dict or a Series of cases."""
     if is_frame(book) or isinstance(book, str) or not isinstance(book, Iterable):
-        raise InputError(
-            f"{name} is {shown(book)}, but must be a list or a Series of cases. "
-            "For a DataFrame of bonds, pass xl_coco.cases(frame, market, model)."
-        )
+        advice = "For a DataFrame of bonds, pass xl_coco.cases(frame, market, model)"
+        raise wrong_kind(name, book, f"a list or a Series of cases. {advice}")
     found = Indexed.of(book)
     for each in found:
         if not isinstance(each, InputError):
@@ -120,5 +118,5 @@ def model_class_of(name: str, value: Any) -> type[Model]:
     """From a model's class, or its name."""
     kind = MODELS.get(value.strip().lower()) if isinstance(value, str) else value
     if not (isinstance(kind, type) and issubclass(kind, Model)):
-        raise InputError(f"{name} is {shown(value)}, but must be a model's class, or one of {', '.join(MODELS)}.")
+        raise wrong_kind(name, value, f"a model's class, or one of {', '.join(MODELS)}")
     return kind

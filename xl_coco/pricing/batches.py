@@ -14,6 +14,7 @@ _Item = TypeVar("_Item")
 _Figure = TypeVar("_Figure")
 
 _WORTH_A_THREAD = 0.2
+TOO_EXTREME = "These inputs are too extreme to give a figure."
 
 
 def check_cost(cases: Sequence[Case | InputError], prices_each: int = 1, sample_of: int | None = None) -> float:
@@ -60,6 +61,6 @@ def each_alone(
         except InputError as fault:
             return fault.with_traceback(None)
         except (OverflowError, ZeroDivisionError):
-            return InputError("These inputs are too extreme to give a figure.")
+            return InputError(TOO_EXTREME)
 
     return across_cores(attempt, items) if cost_ms >= _WORTH_A_THREAD else [attempt(item) for item in items]

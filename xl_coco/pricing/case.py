@@ -15,7 +15,7 @@ from xl_coco.labelled import instance_of
 from xl_coco.market.snapshot import Market
 from xl_coco.pricing.model import Model
 from xl_coco.pricing.projection import Flows, Valuation
-from xl_coco.python_values import shown
+from xl_coco.python_values import wrong_kind
 
 
 @dataclass(frozen=True, slots=True)
@@ -34,10 +34,8 @@ class Case:
             for part, kind in (("terms", Terms), ("market", Market)):
                 object.__setattr__(self, part, instance_of(kind, part, getattr(self, part)))
             if not isinstance(self.model, Model):
-                raise InputError(
-                    f"model is {shown(self.model)}, but must be a model with its parameters, such as "
-                    "IntensityModel(intensity=0.03), or the `model` of a fit."
-                )
+                wanted = "a model with its parameters, such as IntensityModel(intensity=0.03), or the `model` of a fit"
+                raise wrong_kind("model", self.model, wanted)
         if self.terms.loss_absorption not in self.model.prices:
             offered = ", ".join(sorted(kind.value for kind in self.model.prices))
             raise InputError(

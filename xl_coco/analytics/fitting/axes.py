@@ -7,7 +7,7 @@ from datetime import date
 from typing import Self
 
 from xl_coco.errors import InputError
-from xl_coco.inputs import ByTenor, Field, Quantity, fields_of
+from xl_coco.inputs import ByTenor, Quantity, fields_of
 from xl_coco.market.snapshot import Market
 from xl_coco.pricing.case import Case
 from xl_coco.pricing.factors import SearchRange
@@ -15,7 +15,6 @@ from xl_coco.pricing.model import Model
 
 _USUAL_FRACTION = 0.05
 """The size assumed for a rate or a proportion whose model declares no range. For other numbers it is 1."""
-_ABOVE_EXCLUDED_LIMIT = 1e-6
 _AT_LIMIT = 1e-5
 
 
@@ -24,7 +23,7 @@ def labels_to_fit(model_class: type[Model], labels: Sequence[str] | str | None) 
     chosen = tuple(dict.fromkeys([labels] if isinstance(labels, str) else labels or model_class.price_fit_labels))
     if not chosen and model_class.credit_input:
         chosen = (model_class.credit_input,)
-    numeric = [name for name, field in fields_of(model_class).items() if _can_be_fitted(field)]
+    numeric = _fittable(model_class)
     if not chosen:
         raise InputError(f"The {model_class.name} model has no usual input to fit. Name one of: {', '.join(numeric)}.")
     for label in chosen:
@@ -36,24 +35,20 @@ def labels_to_fit(model_class: type[Model], labels: Sequence[str] | str | None) 
     return chosen
 
 
-def _can_be_fitted(field: Field) -> bool:
-    return field.quantity is not None and float in field.types and date not in field.types
-
-
-def _quantity(model_class: type[Model], label: str) -> Quantity:
-    quantity = fields_of(model_class)[label].quantity
-    assert quantity is not None, "`labels_to_fit` admits only numbers."
-    return quantity
+def _fittable(model_class: type[Model]) -> dict[str, Quantity]:
+    """The model's inputs that are plain numbers."""
+    fields = (each for each in fields_of(model_class).values() if float in each.types and date not in each.types)
+    return {field.name: field.quantity for field in fields if field.quantity is not None}
 
 
 def search_range(model_class: type[Model], market: Market, label: str, given: float | None = None) -> SearchRange:
     """The model's own, or else all the values that the input may take, around any that was `given`."""
     if declared := model_class.search_ranges(market).get(label):
         return declared
-    quantity = _quantity(model_class, label)
+    quantity = _fittable(model_class)[label]
     usual = given or (1.0 if quantity.max_without_unit is None else _USUAL_FRACTION)
     usual = usual if quantity.admits(usual) else (quantity.low + quantity.high) / 2
-    return SearchRange(quantity.low + quantity.low_excluded * _ABOVE_EXCLUDED_LIMIT * abs(usual), usual, quantity.high)
+    return SearchRange(quantity.lowest(abs(usual)), usual, quantity.high)
 
 
 @dataclass(frozen=True, slots=True)
@@ -74,9 +69,8 @@ class Axis:
         model_class, given = type(case.model), getattr(case.model, label)
         given = given.values[0] if isinstance(given, ByTenor) else given
         limits = search_range(model_class, case.market, label, given)
-        return cls(
-            label, _quantity(model_class, label), limits, min(max(given or limits.usual, limits.low), limits.high)
-        )
+        first_value = min(max(given or limits.usual, limits.low), limits.high)
+        return cls(label, _fittable(model_class)[label], limits, first_value)
 
     def coordinate(self, value: float) -> float:
         return math.asinh(value / abs(self.range.usual))

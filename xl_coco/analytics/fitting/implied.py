@@ -14,8 +14,8 @@ from xl_coco.errors import InputError
 from xl_coco.inputs import RATE
 from xl_coco.pricing.case import Case
 
-_CLOSE_ENOUGH = 3e-4
-"""Points. The search then takes one more step, which leaves an error of about a millionth of a point."""
+_CLOSE_ENOUGH, _SPREAD_CLOSE_ENOUGH = 3e-4, 0.02
+"""Points. One more step then leaves about a millionth of a point, or for a spread a few hundredths of a basis point."""
 _FIRST_STEP = 0.05
 _LARGEST_GAP = 0.1
 """A model that misses a price by more than this part of it says too little of the bond's risk."""
@@ -87,9 +87,7 @@ def implied_coordinate(bond: QuotedBond, axis: Axis, start: float | None = None,
     return Root(min(priced, key=lambda coordinate: abs(error(coordinate))), found=False)
 
 
-def spread_to_price(
-    bond: Repricer, price: float, slope: float | None = None, close_enough: float = _CLOSE_ENOUGH
-) -> float | None:
+def spread_to_price(bond: Repricer, price: float, slope: float | None) -> float | None:
     """The option-adjusted spread: what must be added to the discounting to give this clean price, if anything does.
 
     `slope` is an estimate of the fall in price for a unit of spread.
@@ -102,5 +100,5 @@ def spread_to_price(
             return math.nan
 
     slope = max(-bond.spread_risk()[0] if slope is None else slope, _LEAST_SPREAD_SLOPE)
-    root = rising_root(shortfall, (0.0, price - bond.price), slope, (RATE.low, RATE.high), close_enough)
+    root = rising_root(shortfall, (0.0, price - bond.price), slope, (RATE.low, RATE.high), _SPREAD_CLOSE_ENOUGH)
     return root.at if root.found else None

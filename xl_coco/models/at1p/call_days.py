@@ -7,9 +7,8 @@ are the observations themselves, evenly spaced between the window's own dates.
 
 import numpy as np
 
-from xl_coco.contracts.dates import DAYS_A_YEAR
+from xl_coco.contracts.dates import DAYS_A_YEAR, OBSERVATIONS_A_YEAR
 from xl_coco.contracts.schedule import CALL_SPACING, Schedule, at_dates
-from xl_coco.models.at1p.lattice.observations import OBSERVATIONS_A_YEAR
 from xl_coco.numerics.kernel import Floats
 
 

@@ -6,12 +6,11 @@ from typing import Self
 
 import numpy as np
 
+from xl_coco.contracts.dates import OBSERVATIONS_A_YEAR
 from xl_coco.contracts.resolved import CallRule, Levels, ResolvedBond
 from xl_coco.contracts.trigger import Conversion
 from xl_coco.numerics.discounting import ZeroCurve
 from xl_coco.numerics.kernel import Floats, Integers
-
-OBSERVATIONS_A_YEAR = 252
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

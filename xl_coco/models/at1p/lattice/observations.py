@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from xl_coco.contracts.dates import OBSERVATIONS_A_YEAR
 from xl_coco.models.at1p.formulas import Bank, equity_share, variance_ahead, variance_to
 from xl_coco.models.at1p.lattice.mesh import REACH, SLICES, Mesh, dot, on_edges, part_above, project
 from xl_coco.numerics.first_passage import normal_cdf
 from xl_coco.numerics.kernel import Floats, Integers, kernel, vector_kernel
 
-OBSERVATIONS_A_YEAR = 252
 NO_TEST = 0.0
 """As a level: every ratio passes, even that of zero."""
 

@@ -7,10 +7,11 @@ import math
 
 import numpy as np
 
+from xl_coco.contracts.dates import OBSERVATIONS_A_YEAR
 from xl_coco.errors import InputError
 from xl_coco.models.at1p.formulas import EQUITY_YEARS, Bank, equity_share, survivals, variance_ahead, variance_to
 from xl_coco.models.at1p.lattice.mesh import STEP_VARIANCE, Mesh, build_mesh, count_nodes
-from xl_coco.models.at1p.lattice.observations import OBSERVATIONS_A_YEAR, Blocks, lay_out_blocks
+from xl_coco.models.at1p.lattice.observations import Blocks, lay_out_blocks
 from xl_coco.numerics.kernel import Floats
 from xl_coco.pricing.work_limits import MAX_STEP_MS
 
