@@ -15,8 +15,8 @@ from xl_coco.contracts.trigger import TriggerPayoff
 from xl_coco.inputs import MAX_YEARS, PROPORTION, RATE, SPREAD, VOLATILITY, YEARS, Except, Quantity, When, needed
 from xl_coco.market.schedules import schedule_to_horizon, setting_for
 from xl_coco.market.snapshot import Market
-from xl_coco.models.intensity.pde.dates import AVERAGING_YEARS
 from xl_coco.models.intensity.pde.problem import Hazard, Problem
+from xl_coco.models.intensity.pde.steps import AVERAGING_YEARS
 from xl_coco.pricing.factors import Move, RiskFactor, SearchRange
 from xl_coco.pricing.model import Model, reported_breach
 

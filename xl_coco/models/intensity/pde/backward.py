@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from xl_coco.models.intensity.pde.claims import ON_COUPON, ON_LOSS, ON_REPAYMENT, ON_STARTING, ON_YEARS_LOST, TOLERANCE
 from xl_coco.models.intensity.pde.grids import NODES, SPACING, VOL
 from xl_coco.models.intensity.pde.regions import (
     BOUNDARIES,
@@ -26,14 +27,6 @@ from xl_coco.models.intensity.pde.transitions import (
 )
 from xl_coco.numerics.kernel import Floats
 from xl_coco.numerics.subroutine import subroutine
-
-ON_COUPON, ON_REPAYMENT, ON_LOSS, ON_YEARS_LOST, ON_STARTING, TOLERANCE = range(6)
-"""The columns of a claim, which has a row for each step. All amounts are discounted to today.
-
-A claim pays for a coupon, for repayment, for a bail-in in the step, for each year of the step that is lost to a
-bail-in, and for starting the step. TOLERANCE is what the issuer will give up in order to call.
-"""
-CLAIM_COLUMNS = 6
 
 Tables = tuple[Floats, Floats, Floats, Floats]
 """The steps, the grids, the regions where coupons are paid, and the regions where the issuer calls."""

@@ -19,9 +19,8 @@ from typing import TypeVar
 
 import numpy as np
 
-from xl_coco.models.intensity.pde.pricing import solve
 from xl_coco.models.intensity.pde.problem import Hazard, Problem
-from xl_coco.models.intensity.pde.solver import PAID, Solver
+from xl_coco.models.intensity.pde.solver import PAID, Solution, solve
 from xl_coco.models.intensity.pde.steps import DAY
 from xl_coco.numerics.kernel import Floats
 
@@ -38,12 +37,12 @@ _FASTEST_FOLLOWED = 4.0
 
 def dirty_price(problem: Problem, refinement: float = 1.0) -> float:
     """NaN if it is infinite. A `refinement` above 1 divides the time steps and the grid's spacing, as a check."""
-    return _solve(problem, Solver.value, refinement, 2 if problem.call_tolerance else 1)
+    return _solve(problem, Solution.value, refinement, 2 if problem.call_tolerance else 1)
 
 
 def by_date(problem: Problem, refinement: float = 1.0) -> Floats:
-    """The table of `Solver.by_date`."""
-    return _solve(problem, Solver.by_date, refinement, int(problem.is_call.any()))
+    """The table of `Solution.by_date`."""
+    return _solve(problem, Solution.by_date, refinement, int(problem.is_call.any()))
 
 
 def survival(hazard: Hazard, times: Floats) -> Floats:
@@ -64,12 +63,12 @@ def survival(hazard: Hazard, times: Floats) -> Floats:
     return chances
 
 
-def _solve(problem: Problem, figure: Callable[[Solver], _Figure], refinement: float, passes: int) -> _Figure:
+def _solve(problem: Problem, figure: Callable[[Solution], _Figure], refinement: float, passes: int) -> _Figure:
     spacing = (_TOLERANT_CALL_SPACING if problem.call_tolerance else _CALL_SPACING) / refinement**2
     to_one_day = max(1 - 2 * DAY / spacing, 0.0)
     spacing /= min(max(problem.hazard.reversion, 1.0), _FASTEST_FOLLOWED)
-    coarse = figure(Solver(problem, *solve(problem, spacing, 1, refinement, passes)))
+    coarse = figure(Solution(problem, *solve(problem, spacing, 1, refinement, passes)))
     if not problem.daily.any():
         return coarse
-    fine = figure(Solver(problem, *solve(problem, spacing, 2, refinement, passes)))
+    fine = figure(Solution(problem, *solve(problem, spacing, 2, refinement, passes)))
     return fine + (fine - coarse) * to_one_day
