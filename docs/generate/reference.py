@@ -7,7 +7,7 @@ from enum import Enum
 from docs.generate.markdown import NOTICE, table
 from udfs.cells import spellings
 from udfs.cells.banks import BANK_LABELS
-from udfs.cells.exports.headers import HEADERS
+from udfs.cells.headers import HEADERS
 from udfs.cells.peers import PEER_LABELS
 from udfs.functions import FUNCTIONS
 from udfs.functions.declare import WorksheetFunction

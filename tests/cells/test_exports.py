@@ -10,8 +10,8 @@ from benchmarks.inputs import VALUATION_DATE, equity_book
 from tests.cells.exports import MARKET, NA, TERMINAL, TODAY, TYPED, read, rows_of
 from tests.sheets import BOND, EQUITY, SHARE, block, book
 from udfs import CellError, ErrorCode
+from udfs.cells import headers
 from udfs.cells.cases import LABELS, read_book
-from udfs.cells.exports import headers
 from udfs.cells.warnings import assumptions_of
 from udfs.functions import call
 from xl_coco import DayCount, Frequency, InputError, Maturity

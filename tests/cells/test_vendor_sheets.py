@@ -8,7 +8,7 @@ import udfs
 from tests.cells.exports import MARKET, NA, read, rows_of
 from tests.sheets import book
 from udfs import CellError
-from udfs.cells.exports import headers
+from udfs.cells import headers
 from xl_coco import DayCount, Frequency, InputError, LossAbsorption, Maturity
 
 PERPETUAL = {"coupon": 0.0725, "frequency": 2, "maturity": "perpetual", "price": 104.5, "day_count": "30E/360"}

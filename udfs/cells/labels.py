@@ -8,9 +8,8 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
-from udfs.cells import spellings, text
+from udfs.cells import headers, spellings, text
 from udfs.cells.diagnostics import PRICE_ERROR
-from udfs.cells.exports import headers
 from udfs.cells.scalars import quote, read_cell, refuse_error
 from udfs.cells.values import CellError, one_error
 from xl_coco.errors import InputError

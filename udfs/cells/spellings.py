@@ -1,6 +1,6 @@
 """Other spellings of labels and choices. Case, spaces, hyphens and underscores never matter.
 
-The headers of data vendors' exports are in `exports.headers`.
+The headers of data vendors' exports are in `headers`.
 """
 
 LABELS: dict[str, tuple[str, ...]] = {

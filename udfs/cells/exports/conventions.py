@@ -10,7 +10,7 @@ from typing import Any
 
 from udfs.cells import text
 from udfs.cells.columns import USUAL_SERIALS, read_column
-from udfs.cells.exports.headers import HEADERS
+from udfs.cells.headers import HEADERS
 from udfs.cells.labels import Label
 from udfs.cells.scalars import quote
 from udfs.cells.serials import from_serial

@@ -5,8 +5,7 @@ import statistics
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from udfs.cells import text
-from udfs.cells.exports import headers
+from udfs.cells import headers, text
 from udfs.cells.exports.conventions import SheetColumn
 from udfs.cells.grids import is_blank
 from udfs.cells.scalars import quote

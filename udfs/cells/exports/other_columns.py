@@ -2,7 +2,7 @@
 
 import re
 
-from udfs.cells.exports.headers import written_out
+from udfs.cells.headers import written_out
 
 _KNOWN = re.compile(
     "|".join(

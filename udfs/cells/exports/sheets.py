@@ -4,9 +4,9 @@ import re
 from collections.abc import Container, Sequence
 from typing import Any
 
-from udfs.cells import text
+from udfs.cells import headers, text
 from udfs.cells.columns import read_column
-from udfs.cells.exports import conventions, headers, other_columns
+from udfs.cells.exports import conventions, other_columns
 from udfs.cells.exports.conventions import SheetColumn
 from udfs.cells.exports.holdings import settle_holdings
 from udfs.cells.exports.translations import translate_values
