@@ -153,7 +153,7 @@ def test_a_twin_under_another_isin_is_named():
     assert "B 144A" in rows[1]["notes"]
 
 
-def test_a_bond_priced_for_an_imminent_call_is_not_called_stale_and_called_on_mends_the_fit():
+def test_a_bond_priced_for_an_imminent_call_is_not_called_stale_and_called_on_fixes_the_fit():
     near = AT1S[0] | {"first_call": 2 / 365, "price": 99.9}
     others = at_intensity(0.06, bonds=AT1S[1:4])
     own, *rows = value([near, *others])

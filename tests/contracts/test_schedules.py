@@ -178,3 +178,29 @@ def test_on_a_coupon_date_that_coupon_is_gone():
 def test_refusals_name_the_cause(today, terms, named):
     with pytest.raises(InputError, match=named):
         lay_out(today, Until.NEXT_CALL, **terms)
+
+
+@pytest.mark.parametrize(
+    "label", ["issue_date", "first_coupon_date", "maturity", "first_call", "first_reset", "next_call", "called_on"]
+)
+def test_each_term_that_is_a_date_needs_a_valuation_date(label):
+    with pytest.raises(InputError, match=f"{label} is a date, so the market needs a valuation_date"):
+        lay_out(None, **{"maturity": 9.0, label: date(2030, 1, 15)})
+
+
+def test_a_horizon_that_is_a_date_needs_a_valuation_date():
+    with pytest.raises(InputError, match="horizon is a date"):
+        lay_out(None, date(2030, 1, 15), maturity="perpetual")
+
+
+@pytest.mark.parametrize(
+    ("conversion", "share_price", "worth"),
+    [
+        ({"conversion_price": 10.0}, 4.0, 40.0),
+        ({"conversion_price": 10.0, "share_value_floor": 5.0}, 4.0, 50.0),
+        ({"floor_price": 10.0, "conversion_fraction": 0.5}, 12.0, 50.0),
+        ({"loss_absorption": "permanent write-down"}, 4.0, 0.0),
+    ],
+)
+def test_the_shares_delivered_at_the_trigger_are_worth_their_number_times_their_price(conversion, share_price, worth):
+    assert Terms(coupon=0.06, maturity=5.0, **conversion).shares_at_trigger(share_price) == pytest.approx(worth)

@@ -10,7 +10,7 @@
           <button id="cocoExplain" label="Explain errors" size="large" imageMso="ErrorChecking" onAction="CocoButton"
                   supertip="Give the reason for every xl-coco cell of this workbook that shows an error."/>
           <button id="cocoRepair" label="Repair formulas" size="large" imageMso="ShowFormulas" onAction="CocoButton"
-                  supertip="Mend formulas that show #NAME? or hold the path of a colleague's add-in."/>
+                  supertip="Fix formulas that show #NAME? or hold the path of a colleague's add-in."/>
         </group>
         <group id="cocoRuns" label="Long runs">
           <button id="cocoRun" label="Run simulations" size="large" imageMso="MacroPlay" onAction="CocoButton"

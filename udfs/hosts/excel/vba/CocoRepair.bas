@@ -84,7 +84,7 @@ Private Sub EnterAll(ByVal anchors As Collection, ByRef entered As Long, ByRef c
         ". Unprotect the sheet and press Repair formulas on the CoCo tab, or edit them by hand."
 End Sub
 
-' Excel saves the add-in's path in a workbook, and a colleague's differs. This mends defined names too.
+' Excel saves the add-in's path in a workbook, and a colleague's differs. This fixes defined names too.
 Private Sub Relink(ByVal book As Workbook, ByRef links As Long)
     Dim source As Variant
     For Each source In LinksOf(book)
