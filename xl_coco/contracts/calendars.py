@@ -130,14 +130,6 @@ def _is_closed(closed: Flags, day: int) -> bool:
 
 
 @subroutine
-def following(closed: Flags, day: int) -> int:
-    """The day on which a payment due on `day` is made. With no calendar, that day itself."""
-    while len(closed) and _is_closed(closed, day):
-        day += 1
-    return day
-
-
-@subroutine
 def adjusted(closed: Flags, day: int, convention: int) -> int:
     """Under following, or modified following, which goes back where it would leave the month. Weekends always count."""
     later = day

@@ -7,7 +7,7 @@ grid of days between them.
 import math
 from typing import NamedTuple
 
-from xl_coco.contracts.calendars import following
+from xl_coco.contracts.calendars import business_days_after
 from xl_coco.contracts.cycles import SAME, UNDATED, Cycle, cycle_through, first_after, months_on, on_cycle
 from xl_coco.contracts.dates import DAYS_A_YEAR, whole_months
 from xl_coco.contracts.records import Bond, KeyDates, on_business_day
@@ -109,7 +109,8 @@ def calls_of(bond: Bond, dates: KeyDates, closed: Flags) -> Calls:
 @subroutine
 def day_after(point: float, calls: Calls, closed: Flags) -> float:
     """The next business day, or with no calendar the next day."""
-    return point + calls.day if calls.cycle.roll_day == UNDATED else float(following(closed, int(point) + 1))
+    has_calendar = calls.cycle.roll_day != UNDATED and len(closed) > 0
+    return float(business_days_after(closed, int(point), 1)) if has_calendar else point + calls.day
 
 
 @subroutine

@@ -5,7 +5,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from xl_coco.contracts.calendars import UNADJUSTED, following
+from xl_coco.contracts.calendars import FOLLOWING, UNADJUSTED, adjusted
 from xl_coco.contracts.calls import Calls, call_period_after, calls_of, day_after, grid_day_after
 from xl_coco.contracts.cycles import SAME, UNDATED, cycle_through, first_after, on_cycle, years_accrued
 from xl_coco.contracts.dates import DAYS_A_YEAR
@@ -174,7 +174,7 @@ def _merged(bond: Bond, dates: KeyDates, calls: Calls, span: _Span, closed: Flag
         pays, listed_call = coupon_date or point >= end - SAME, next_call <= point + SAME
         is_call = listed_call or (in_window and (pays or resets_now))
         if pays or is_call:
-            paid_on = float(following(closed, int(point))) if waits_for_holidays else point
+            paid_on = float(adjusted(closed, int(point), FOLLOWING)) if waits_for_holidays else point
             if size and table[DAYS, size - 1] == paid_on:  # a holiday has brought two dates together
                 size -= 1
             else:
