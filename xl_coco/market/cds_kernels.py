@@ -1,7 +1,7 @@
 """CDS legs under piecewise-constant hazard and forward rates, and the bootstrap that inverts them.
 
-Survival is held in a `Curve`, as discount factors are. `today` and each maturity are day numbers; or
-`today` is `UNDATED` and maturities are years. Legs are the protection of a total loss, and the clean annuity.
+Survival is held in a `Curve`, as discount factors are. `today` and each maturity are day numbers; or `today` is
+`UNDATED` and maturities are years. Legs are the protection of a total loss, and the clean annuity.
 """
 
 import numpy as np
