@@ -68,3 +68,14 @@ def test_an_install_runs_new_and_calc_elsewhere(origin, source, wheel, tmp_path)
     _run(command, "new", TEMPLATE, cwd=desk, env=env)
     assert (desk / f"{TEMPLATE}.xlsx").read_bytes() == templates.path(TEMPLATE).read_bytes()
     assert "price" in _run(command, "calc", f"{TEMPLATE}.xlsx", cwd=desk, env=env).lower()
+
+
+def test_a_kernel_compiles_without_colorama(tmp_path):
+    """Only the test tools bring in colorama, and numba's internals differ without it."""
+    program = (
+        "import sys; sys.modules['colorama'] = None\n"
+        "from xl_coco.numerics.first_passage import normal_cdf\n"
+        "print(normal_cdf(0.0))"
+    )
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    assert float(subprocess.check_output([sys.executable, "-c", program], env=environment)) == 0.5

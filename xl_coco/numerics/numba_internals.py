@@ -144,7 +144,7 @@ class _KernelCompiler(Compiler):
                 # It would also set a trap for warnings around each step of type inference, only to merge repeats.
                 (errors.WarningsFixer, "catch_warnings", lambda fixer, **place: nullcontext()),  # type: ignore[attr-defined]
             ):
-                stack.enter_context(patch.object(*replacement))
+                stack.enter_context(patch.object(*replacement, create=True))  # without colorama there is no _markup
             return super().compile_extra(function)
 
 
