@@ -90,7 +90,8 @@ def as_date(name: str, value: Any) -> date:
 
 
 def as_years(name: str, value: Any, wanted: str = "a number of years, or a tenor such as 6M or 5Y") -> float:
-    return (isinstance(value, str) and years_in(value)) or as_number(name, value, wanted)
+    tenor = years_in(value) if isinstance(value, str) else None
+    return tenor or as_number(name, value, wanted)
 
 
 def as_when(name: str, value: Any) -> date | float:

@@ -22,6 +22,7 @@ DAYS, TIMES, COUPONS, REDEMPTIONS, CALLS, ACCRUALS, COUPON_DATES, IN_WINDOW, DEL
 """The rows of the table of payments after settlement. Each column is one date."""
 _ROWS = DELAYS + 1
 _Span = tuple[float, int, float, float, float]
+"""What `_current_period` and `_next_call` give, and then the end of the schedule."""
 
 Layout: TypeAlias = tuple[int, Floats, float, float, float, int]
 """Any fault, the table, and `Schedule`'s `accrued`, `settlement_time`, `running_coupon` and `next_call_end` (or -1).

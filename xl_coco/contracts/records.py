@@ -137,7 +137,8 @@ def key_dates(bond: Bond, closed: Flags) -> KeyDates:
 def fault_in_dates(bond: Bond, dates: KeyDates, closed: Flags) -> int:
     """The first way in which the dates contradict each other. A comparison with a blank is always false."""
     if dates.coupons.roll_day == UNDATED:
-        for when in (bond.issue_date, bond.first_coupon_date, *dates[3:-1]):  # from maturity to horizon
+        later = dates.maturity, dates.first_call, dates.first_reset, dates.next_call, dates.called_on, dates.horizon
+        for when in (bond.issue_date, bond.first_coupon_date, *later):
             if MAX_YEARS < when < math.inf:
                 return Fault.UNDATED.value
     last = dates.maturity + SAME

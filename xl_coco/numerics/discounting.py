@@ -13,6 +13,7 @@ Curve = tuple[Floats, Floats]
 
 @kernel
 def log_discount_at(curve: Curve, time: float) -> float:
+    """On a knot `piece_at` can differ in the last bit, which would change the keys of stored simulations."""
     (knots, log_discounts), right = curve, 1
     while right < len(knots) - 1 and knots[right] < time:
         right += 1

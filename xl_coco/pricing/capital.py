@@ -34,6 +34,7 @@ class CapitalModel(Model):
     ratio_input: ClassVar[str]
     """The parameter that moves the model's own CET1 ratio today, one for one."""
     _call_spacing: ClassVar[float] = CALL_SPACING
+    """Of the days that the schedule lists inside a call window, where those days matter."""
     price_fit_labels: ClassVar[tuple[str, ...]] = ("surprise_rate",)
     spread_input: ClassVar[str | None] = "basis"
     risk_factors: ClassVar[tuple[RiskFactor, ...]] = (RiskFactor("surprise_rate", Move.BASIS_POINT),)

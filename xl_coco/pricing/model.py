@@ -184,6 +184,7 @@ class Model(Declared):
         return {}
 
     def _paid(self, payoff: TriggerPayoff, terms: Terms, market: Market) -> float:
+        """What this payoff is worth if the trigger comes today."""
         if not payoff.conversion:
             return payoff.cash
         return float(payoff.at(self._share_at_trigger(terms, market) * market.fx_rate))

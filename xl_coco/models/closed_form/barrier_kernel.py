@@ -18,6 +18,7 @@ HIT, COUPONS, PRINCIPAL, CONVERSION = range(4)
 """The rows of the result, by date: the chance of a touch so far, and three present values."""
 PRESENT_VALUES = COUPONS
 _Payments = tuple[Floats, Floats, float]
+"""The times of the payments, their coupons, and the final redemption."""
 
 
 @kernel
